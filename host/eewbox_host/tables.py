@@ -1,0 +1,63 @@
+"""JMA's codes, names and positions, from the files that tools/make_tables.py writes into data/."""
+
+import unicodedata
+from functools import cache
+from pathlib import Path
+
+from eewbox_host.errors import UsageError
+
+Row = dict[str, str]
+
+
+@cache
+def table(name: str) -> dict[str, Row]:
+    """A table's rows by code. Every table has the columns `code` and `name`."""
+    path = Path(__file__).parent / "data" / f"{name}.tsv"
+    _credit, heading, *lines = path.read_text(encoding="utf-8").splitlines()
+    columns = heading.split("\t")
+    rows = (dict(zip(columns, line.split("\t"), strict=True)) for line in lines)
+    return {row["code"]: row for row in rows}
+
+
+def name(table_name: str, code: str | None) -> str | None:
+    row = table(table_name).get(code or "")
+    return row["name"] if row else None
+
+
+def fold(text: str) -> str:
+    """One spelling for all the ways to type a name: width, case, spaces, hiragana or katakana, ヶ or ケ."""
+    text = unicodedata.normalize("NFKC", text).casefold().replace("ヶ", "ケ")
+    return "".join(chr(ord(c) - 0x60) if "ァ" <= c <= "ヶ" else c for c in text if c not in " ,-")
+
+
+def _spellings(row: Row) -> list[str]:
+    return [fold(row[column]) for column in ("code", "name", "kana", "english") if row.get(column)]
+
+
+@cache
+def _index(table_name: str) -> dict[str, str]:
+    rows = reversed(table(table_name).items())  # where a retired code shares a name, the current one wins
+    return {spelling: code for code, row in rows for spelling in _spellings(row)}
+
+
+def code(table_name: str, text: str) -> str | None:
+    """The code with exactly this name or code, however it is typed."""
+    return _index(table_name).get(fold(text))
+
+
+def find(table_name: str, text: str, what: str) -> str:
+    """The code that a person means by a code, a name or a part of one. `what` names the option."""
+    if exact := code(table_name, text):
+        return exact
+    wanted = fold(text)
+    rows = table(table_name).values()
+    near = [row for row in rows if wanted and any(wanted in name for name in _spellings(row)[1:])]
+    if len(near) == 1:
+        return near[0]["code"]
+    if not near:
+        example = next(iter(rows))
+        raise UsageError(
+            f"{what}: {text!r} is not a code or a name such as {example['code']} or {example['name']}"
+        )
+    choices = ", ".join(f"{row['code']} {row['name']}" for row in near[:12])
+    raise UsageError(f"{what}: {text!r} could be {choices}{', ...' if len(near) > 12 else ''}")

@@ -1,0 +1,1 @@
+"""Cases that run on CPython, on MicroPython and on a board."""
