@@ -1,0 +1,273 @@
+"""The alert state: reports, notices and the time go in, and a View comes out.
+
+The rules are numbered as in docs/alerts.md. `now_ms` counts from the start and never wraps or steps.
+`time_ms` is the time of day (see jst) if the clock is trusted, else None.
+"""
+
+from eewbox.event import Event, Forecast
+from eewbox.intensity import FIVE_LOWER, NAMES
+from eewbox.noticeboard import Noticeboard, Posting
+from eewbox.settings import Settings
+from eewbox.site import Site
+from eewbox.sound import Sound
+from eewbox.telegram import REALTIME, Report
+from eewbox.view import ALARM, CANCEL_SOUND_MS, CAUTION, LEVELS, View
+
+OLD_MS = 180_000
+MAX_EVENTS = 12  # in progress
+MAX_REMEMBERED = 24  # ended or cancelled
+REMEMBER_MS = 86_400_000
+CANCEL_SHOWN_MS = 15_000
+LEVEL_METHOD_KM = 30
+CHIRP_AFTER_MS = 600_000
+
+_NEVER_SILENCED = ("alarm", "tsunami")
+
+
+class Alerts:
+    def __init__(self, settings: Settings, site: Site) -> None:
+        self._settings = settings
+        self._site = site
+        self.noticeboard = Noticeboard()
+        self._events: dict[tuple[str, bool], Event] = {}
+        self._current: list[Event] = []  # those in progress
+        self._cancel: tuple[Sound, int] | None = None  # and until when it is shown
+        self._chirp: Sound | None = None
+        self._deaf_since_ms: int | None = None
+        self._playing: Sound | None = None
+        self._playing_since_ms = 0
+        self._sounds_started = 0
+
+    # --- What comes in
+
+    def report(self, report: Report, now_ms: int, time_ms: int | None) -> str:
+        """Take a report, and say what became of it. Raises Damaged, before anything changes (rule 13)."""
+        if report.status == "test":
+            return "test, ignored"  # rule 10
+        realtime = report.type in REALTIME
+        forecast = None if report.cancelled or realtime else self._forecast(report)
+        site_plum = self._site.plum(report) if realtime and not report.cancelled else None
+        if realtime and site_plum is None:
+            return "real-time intensity, nothing for here"
+        age_ms = None if time_ms is None else max(time_ms - report.issued * 1000, 0)
+        if age_ms and age_ms > OLD_MS:
+            return "issued %d s ago, ignored" % (age_ms // 1000)  # rule 11
+
+        key = (report.event_id, report.status == "drill")
+        event = self._events.get(key) or Event(key[0], key[1], self._settings.min_intensity)
+        if event.cancelled is not None and report.issued <= event.cancelled:
+            return "already cancelled, ignored"  # rule 8
+        if forecast:
+            order = (report.issued, report.number)
+            repeat = event.has_seen(order)
+            rose = event.report(forecast, order, now_ms, age_ms)
+            outcome = (
+                "repeat or older, ignored"
+                if repeat and not rose
+                else self._explain(forecast, report, event, rose)
+            )
+        elif site_plum is not None:
+            event.realtime(site_plum, report.issued, now_ms)
+            outcome = "PLUM estimate %s here" % NAMES[site_plum]
+        else:
+            running = now_ms < event.ends_ms
+            if event.cancel(report.issued, now_ms) and running:
+                sound = Sound("cancel", event.drill, CANCEL_SOUND_MS)
+                if not (event.drill and self._cancel and not self._cancel[0].drill):
+                    self._cancel = sound, now_ms + CANCEL_SHOWN_MS
+            outcome = "cancelled"
+        if event not in self._current:
+            self._events[key] = event
+            self._current.append(event)
+            self._make_room(now_ms)
+        return outcome
+
+    def _forecast(self, report: Report) -> Forecast:
+        """Rules 1 to 5."""
+        forecast = Forecast()
+        area = self._settings.area
+        row = report.row(area) if area else None
+        forecast.warned = bool(row and row.warning) or bool(area and report.warns(area))
+        if not report.assumed:
+            forecast.hypocentre = (report.epicentre, report.magnitude)
+        if report.low_accuracy and not (self._settings.low_accuracy or forecast.warned):
+            return forecast
+        if row:
+            forecast.has_row = True
+            forecast.intensity, forecast.or_more = row.intensity, row.or_more
+            forecast.arrived, forecast.plum = row.arrived, row.plum
+            if row.arrival is not None:
+                forecast.arrival_ms = (row.arrival - report.issued) * 1000
+        elif report.type == "35" and self._site.is_within(report, LEVEL_METHOD_KM):
+            forecast.intensity, forecast.or_more = FIVE_LOWER, True
+        estimate = None if report.assumed else self._site.estimate(report)
+        if estimate:
+            forecast.estimate, forecast.site_arrival_ms = estimate
+        return forecast
+
+    def _explain(self, forecast: Forecast, report: Report, event: Event, rose: bool) -> str:
+        if forecast.warned:
+            cause = "warning covers %s" % self._settings.area
+        elif forecast.estimate is not None and forecast.estimate > (forecast.intensity or -1):
+            cause = "estimate %s here" % NAMES[forecast.estimate]
+        elif forecast.intensity is not None:
+            cause = "intensity %s here" % NAMES[forecast.intensity]
+        elif report.low_accuracy and not self._settings.low_accuracy:
+            cause = "low accuracy"
+        else:
+            cause = "no row for %s" % self._settings.area
+        return "%s, %s" % (cause, LEVELS[event.level] if rose else "no rise")
+
+    def _make_room(self, now_ms: int) -> None:
+        """Rules 9 and 12."""
+        self._current = [event for event in self._current if now_ms < event.ends_ms]
+        if len(self._current) > MAX_EVENTS:
+            weakest = min(self._current, key=lambda e: (not e.drill, e.level, e.intensity or 0, e.ends_ms))
+            weakest.ends_ms, weakest.sound = now_ms, None
+            self._current.remove(weakest)
+        if len(self._events) > len(self._current) + MAX_REMEMBERED:
+
+            def worth(key: tuple[str, bool]) -> tuple[bool, int]:
+                event = self._events[key]
+                could_sound = event.level >= CAUTION or event.cancelled is not None
+                # The most recent stay too: a real-time report may be waiting for its forecast.
+                recent_ms = REMEMBER_MS if could_sound else CANCEL_SHOWN_MS
+                return now_ms < event.ends_ms + recent_ms, event.ends_ms + (REMEMBER_MS if could_sound else 0)
+
+            ended = [key for key, event in self._events.items() if now_ms >= event.ends_ms]
+            for key in sorted(ended, key=worth)[: len(ended) - MAX_REMEMBERED]:
+                del self._events[key]
+
+    def mute(self) -> None:
+        """Rule 7. One press silences the earthquakes together, but never a tsunami warning that nobody has heard."""
+        playing = self._playing
+        if playing:
+            playing.muted = True
+            for event in self._current if playing.name in LEVELS else ():
+                if event.sound and event.drill == playing.drill:
+                    event.sound.muted = True
+
+    # --- What goes out
+
+    def live_alert(self, now_ms: int, time_ms: int | None) -> bool:
+        """Rule 10: while this holds, no drill is shown or started."""
+        if any(now_ms < e.ends_ms and e.level >= CAUTION and not e.drill for e in self._current):
+            return True
+        return any(p.notice.urgent and not p.notice.drill for p in self.noticeboard.in_force(now_ms, time_ms))
+
+    def view(self, now_ms: int, time_ms: int | None, quiet: bool = False, deaf: bool = False) -> View:
+        """The state now. `quiet` is true in quiet hours, and `deaf` while the box has a fault."""
+        view = View()
+        view.now_ms = now_ms
+        events = self._current = [event for event in self._current if now_ms < event.ends_ms]
+        postings = self.noticeboard.in_force(now_ms, time_ms)
+        if self._cancel and now_ms >= self._cancel[1]:
+            self._cancel = None
+        cancel = self._cancel[0] if self._cancel else None
+        if self.live_alert(now_ms, time_ms):
+            events = [event for event in events if not event.drill]
+            postings = [posting for posting in postings if not posting.notice.drill]
+            cancel = None if cancel and cancel.drill else cancel
+
+        event = _choose(view, events, now_ms)
+        sound, sounding = self._claim(event, postings, cancel, now_ms)
+        self._play(view, sound or self._fault_sound(deaf, now_ms), quiet)
+        _give_screen(view, event, postings, cancel, sound, sounding)
+        if deaf and view.subject == "idle":
+            view.subject = "fault"
+        view.notices = tuple(posting.notice for posting in postings)
+        # A weaker earthquake that has the screen does not open the relay under one that is still in progress.
+        closing = [e.drill for e in events if e.level == ALARM] + [n.drill for n in view.notices if n.urgent]
+        view.relay = False in closing or (self._settings.drill_relay and True in closing)
+        return view
+
+    def _claim(
+        self, event: Event | None, postings: list[Posting], cancel: Sound | None, now_ms: int
+    ) -> tuple[Sound | None, Posting | None]:
+        """Rules 10 and 14: live before drill, then earthquake, tsunami warning, cancel and other notices."""
+        claims: list[tuple[Sound | None, Posting | None]] = [(event.sound if event else None, None)]
+        ready = [posting for posting in postings if now_ms >= posting.silent_until_ms]
+        claims += [(posting.sound, posting) for posting in ready if posting.notice.urgent]
+        claims.append((cancel, None))
+        claims += [(posting.sound, posting) for posting in ready if not posting.notice.urgent]
+        for drill in (False, True):
+            for sound, posting in claims:
+                if sound and sound.drill == drill and sound.due(now_ms):
+                    return sound, posting
+        return None, None
+
+    def _fault_sound(self, deaf: bool, now_ms: int) -> Sound | None:
+        """Rule 17. The button stops the chirp for this fault, but a box still deaf a day later says so again."""
+        if not deaf:
+            self._deaf_since_ms = self._chirp = None
+        elif self._deaf_since_ms is None:
+            self._deaf_since_ms = now_ms
+        elif now_ms >= self._deaf_since_ms + (REMEMBER_MS if self._chirp else CHIRP_AFTER_MS):
+            self._deaf_since_ms, self._chirp = now_ms, Sound("fault", False)
+        return self._chirp if self._chirp and self._chirp.due(now_ms) else None
+
+    def _play(self, view: View, sound: Sound | None, quiet: bool) -> None:
+        if sound:
+            sound.begin(view.now_ms)
+            if sound.name not in _NEVER_SILENCED and (quiet or not self._settings.volume):
+                sound = None
+        if sound is not self._playing:
+            self._playing, self._playing_since_ms = sound, view.now_ms
+        if sound:
+            self._sounds_started += not sound.heard
+            sound.heard = True
+            view.sound, view.sound_drill = sound.name, sound.drill
+            view.sound_ms = view.now_ms - self._playing_since_ms
+        view.sounds_started = self._sounds_started
+
+
+def _choose(view: View, events: list[Event], now_ms: int) -> Event | None:
+    """Rule 9: the earthquake to show, and its countdown."""
+    if not events:
+        return None
+    events = [event for event in events if event.due(now_ms)] or events
+    shown = max(events, key=lambda e: (e.level, not e.drill, e.intensity or 0, e.rose_ms, e.ends_ms))
+    countdown = shown.countdown(now_ms)
+    for other in events:
+        if other is not shown and other.level == shown.level and other.drill == shown.drill:
+            seconds = other.countdown(now_ms)
+            if seconds and (not countdown or seconds < countdown):
+                countdown = seconds
+    view.level, view.event_id, view.warned = shown.level, shown.event_id, shown.warned
+    view.intensity, view.or_more, view.estimated = shown.intensity, shown.or_more, shown.estimated
+    view.countdown, view.imminent = countdown, shown.imminent and countdown is None
+    view.epicentre, view.magnitude = shown.hypocentre
+    return shown
+
+
+def _give_screen(
+    view: View,
+    event: Event | None,
+    postings: list[Posting],
+    cancel: Sound | None,
+    sound: Sound | None,
+    sounding: Posting | None,
+) -> None:
+    """The screen explains the sound. With none, it goes to the most urgent thing (rule 14)."""
+    strong = event is not None and event.level >= CAUTION
+    first = postings[0] if postings else None
+    if sounding and not (
+        event and strong and not event.drill and (view.countdown or not sounding.notice.urgent)
+    ):
+        front = first if first and first.notice.urgent and not first.notice.drill else sounding
+    elif strong:
+        front = None
+    elif first and first.notice.kind == "tsunami" and (first.notice.urgent or not (event or cancel)):
+        front = None if cancel and sound is cancel else first
+    elif event or cancel:
+        front = None
+    else:
+        fresh = [p for p in postings if view.now_ms < p.front_until_ms or p.notice.kind == "quake"]
+        front = fresh[0] if fresh else None
+
+    if front:
+        view.subject, view.notice, view.drill = "notice", front.notice, front.notice.drill
+    elif cancel and not strong:
+        view.subject, view.drill = "cancel", cancel.drill
+    elif event:
+        view.subject, view.drill = "quake", event.drill

@@ -1,0 +1,284 @@
+"""The application: links in, panel out. A board and the simulator both call `step` and nothing else."""
+
+from eewbox import drill, heartbeat, intensity, jst, notice, panel, screen, telegram
+from eewbox.alert import Alerts
+from eewbox.clock import Clock
+from eewbox.framing import Damaged, Framer
+from eewbox.health import Health
+from eewbox.settings import Settings
+from eewbox.site import Site
+from eewbox.view import LEVELS, View
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator, Sequence
+    from typing import Any, Protocol
+
+    Record = dict[str, Any]
+
+    class Link(Protocol):
+        name: str
+        silence_ms: int  # how long it may be silent and still count as alive
+        trouble: str  # why it is down, in a few ASCII words for the screen; empty if it knows of nothing
+
+        def read(self, now_ms: int) -> bytes:
+            """What has arrived. It never waits."""
+
+    class Hardware(Protocol):
+        def buzz(self, hz: int, volume: int) -> None: ...  # 0 Hz is silence; volume is 0 to 100
+        def lamps(self, green: bool, amber: bool, red: bool) -> None: ...
+        def relay(self, closed: bool) -> None: ...
+        def show(self, frame: bytearray, dim: bool) -> None: ...
+        def pressed(self) -> bool: ...
+
+
+TICK_MS = 10  # the outputs are brought up to date this often, and at once after a telegram
+LAYOUT_MS = 50
+RETRY_MS = 2000  # for an output that has failed
+DEBOUNCE_MS = 30
+LONG_PRESS_MS = 3000
+RESTART_SHOWN_MS = 60_000
+
+
+class Box:
+    """Observers get a record for everything that happens, after the outputs have been driven:
+
+    {"record": "telegram", "link", "type", "status", "issued", "outcome"}, with "event_id" and "serial" for a report
+    {"record": "damage", "link", "field", "cause"}
+    {"record": "state", ...}     see `state`; after each telegram but a heartbeat, and whenever it changes
+    {"record": "faults", "faults": [[cause, detail], ...]}     whenever they change
+    {"record": "failure", "part", "cause"}     an output or a link has begun to raise exceptions
+    {"record": "button", "action": "mute" or "drill"}
+    """
+
+    def __init__(
+        self, settings: Settings, hardware: "Hardware", links: "Sequence[Link]", restart: str | None = None
+    ) -> None:
+        self.settings = settings
+        self.clock = Clock()
+        self.site = Site(settings)
+        self.alerts = Alerts(settings, self.site)
+        self.view = View()
+        self.frame = bytearray(screen.FRAME_BYTES)
+        self.damaged = 0
+        self.observers: list[Callable[[Record], None]] = []
+        self.on_command: Callable[[str, telegram.Telegram], None] | None = None  # other types of office 99
+        self._hardware = hardware
+        self._links = [(link, Framer(thin=self._thin)) for link in links]
+        self._health = Health(settings)
+        self._restart = restart
+        self._faults: tuple[tuple[tuple[str, str], ...], bool] = ((), True)
+        self._driven: dict[str, tuple[Any, ...]] = {}
+        self._failed: dict[str, int] = {}  # by part: when to try it again
+        self._records: list[Record] = []
+        self._said_state: tuple[Any, ...] | None = None
+        self._tick_ms = self._layout_ms = 0
+        self._scene: Any = None
+        self._drawing: Iterator[None] | None = None
+        self._pressed_ms: int | None = 0  # a button that is down at the start has not been pressed
+        self._down_ms = -DEBOUNCE_MS
+        self._may_drill = False
+
+    def step(self, now_ms: int) -> bool:
+        """Do one short turn of work. Return whether more is waiting, so that the caller should not sleep."""
+        busy = False
+        for link, framer in self._links:
+            try:
+                data = link.read(now_ms)
+            except Exception as error:  # rule 18: whatever is wrong with one link, the others go on
+                self._fail(link.name, error, now_ms)
+                continue
+            if data:
+                busy = True
+                for code in framer.feed(data):
+                    self._receive(code, link, now_ms)
+        if now_ms >= self._tick_ms:
+            self._tick_ms = now_ms + TICK_MS
+            self._read_button(now_ms)
+            self._check_health(now_ms)
+            self._present(now_ms)
+            self._report_state(False)
+        if self._records:
+            records, self._records = self._records, []
+            for record in records:
+                for observer in self.observers:
+                    observer(record)
+        return self._draw(now_ms) or busy
+
+    def _thin(self, code: bytes) -> bytes:
+        return telegram.thin(code, self.site.stations)
+
+    def _receive(self, code: bytes | Damaged, link: "Link", now_ms: int) -> None:
+        try:
+            if isinstance(code, Damaged):
+                raise code
+            message = telegram.decode(code)
+            ours = message.office == heartbeat.OFFICE and not isinstance(message, telegram.Report)
+            if ours and message.type == heartbeat.TYPE:
+                beat = heartbeat.Heartbeat(message)
+                self.clock.set(beat.time_ms, now_ms, beat.vouched)
+                self._health.heard(link.name, now_ms + link.silence_ms, beat)
+                return
+            if ours and message.type > "75":
+                if self.on_command:
+                    self.on_command(link.name, message)
+                return
+            self._take(message, ours, link.name, now_ms)
+            self._health.heard(link.name, now_ms + link.silence_ms, None)
+        except Damaged as damage:  # rule 13
+            self.damaged += 1
+            field, cause = damage.args
+            self._records.append({"record": "damage", "link": link.name, "field": field, "cause": cause})
+
+    def _take(self, message: telegram.Telegram, ours: bool, link: str, now_ms: int) -> None:
+        time_ms = self.clock.trusted_ms(now_ms)
+        if isinstance(message, telegram.Report):
+            outcome = self.alerts.report(message, now_ms, time_ms)
+        else:
+            bulletin = notice.decode(message, self.settings) if ours else None
+            if bulletin:
+                outcome = self.alerts.noticeboard.post(bulletin, now_ms, time_ms)
+            else:
+                outcome = "test, ignored" if message.status == "test" else "nothing for here"
+        self._present(now_ms)
+
+        self._layout_ms = now_ms
+        record: Record = {"record": "telegram", "link": link, "type": message.type, "status": message.status}
+        record["issued"], record["outcome"] = jst.iso(message.issued), outcome
+        if isinstance(message, telegram.Report):
+            record["event_id"], record["serial"] = message.event_id, message.serial
+        self._records.append(record)
+        self._report_state(True)
+
+    def _read_button(self, now_ms: int) -> None:
+        try:
+            down = self._hardware.pressed()
+        except Exception as error:
+            self._fail("button", error, now_ms)
+            return
+        if not down:
+            if self._pressed_ms is not None and now_ms >= self._down_ms + DEBOUNCE_MS:
+                self._pressed_ms = None
+            return
+        self._down_ms = now_ms
+        if self._pressed_ms is None:
+            # Only the moment of pressing mutes, so a button that is stuck down silences nothing.
+            self._pressed_ms, self._may_drill = now_ms, not self.view.sound
+            if self.view.sound:
+                self.alerts.mute()
+                self._records.append({"record": "button", "action": "mute"})
+        elif self._may_drill and now_ms >= self._pressed_ms + LONG_PRESS_MS:
+            self._may_drill = False
+            if self.settings.area and not self.alerts.live_alert(now_ms, self.clock.trusted_ms(now_ms)):
+                self._records.append({"record": "button", "action": "drill"})
+                time = self.clock.time(now_ms) or now_ms // 1000
+                self._take(telegram.decode(drill.telegram(self.settings.area, time)), False, "button", now_ms)
+
+    def _check_health(self, now_ms: int) -> None:
+        trouble = ", ".join([link.trouble for link, _ in self._links if link.trouble][:1])
+        checked = self._health.check(now_ms, self.clock.time(now_ms) is not None, trouble)
+        if checked[0] != self._faults[0]:
+            self._records.append({"record": "faults", "faults": [list(fault) for fault in checked[0]]})
+        self._faults = checked
+
+    def _present(self, now_ms: int) -> None:
+        """Work out the state and drive the outputs, the buzzer first."""
+        time = self.clock.time(now_ms)
+        faults, forecasts = self._faults
+        view = self.alerts.view(now_ms, self.clock.trusted_ms(now_ms), self._is_quiet(time), bool(faults))
+        self._drive("buzz", panel.tone(view, self.settings), now_ms)
+        view.time, view.faults, view.forecasts = time, faults, forecasts
+        if now_ms < RESTART_SHOWN_MS:
+            view.restart = self._restart
+        self._drive("relay", (view.relay,), now_ms)
+        self._drive("lamps", panel.lamps(view), now_ms)
+        self.view = view
+
+    def _is_quiet(self, time: int | None) -> bool:
+        if time is None or not self.settings.quiet_hours:
+            return False
+        start, end = self.settings.quiet_hours
+        return (time // 60 - start) % 1440 < ((end - start) % 1440 or 1440)
+
+    def _drive(self, output: str, values: "tuple[Any, ...]", now_ms: int) -> bool:
+        """Rule 18: an output that fails is left for a while, and the rest go on."""
+        if self._driven.get(output) == values or now_ms < self._failed.get(output, 0):
+            return False
+        try:
+            getattr(self._hardware, output)(*values)
+        except Exception as error:
+            self._fail(output, error, now_ms)
+            return False
+        self._driven[output] = values
+        self._failed.pop(output, None)
+        return True
+
+    def _fail(self, part: str, error: Exception, now_ms: int) -> None:
+        if now_ms >= self._failed.get(part, -60_000) + 60_000:  # once for a part that keeps failing
+            self._records.append({"record": "failure", "part": part, "cause": type(error).__name__})
+        self._failed[part] = now_ms + RETRY_MS
+
+    def _draw(self, now_ms: int) -> bool:
+        """Draw a little at a time, so that a report never waits for a whole picture. Return whether there is more."""
+        try:
+            if self._drawing:
+                for _ in self._drawing:
+                    return True
+                self._drawing = None
+                self._driven.pop("show", None)
+                return True
+            if "show" not in self._driven and self._scene is not None:
+                self._drive("show", (self.frame, panel.dim(self.view)), now_ms)
+            if now_ms >= self._layout_ms:
+                self._layout_ms = now_ms + LAYOUT_MS
+                scene = (screen.layout(self.view, self.settings), panel.dim(self.view))
+                if scene != self._scene:
+                    self._scene, self._drawing = scene, screen.draw(self.frame, scene[0])
+        except Exception as error:  # such as a damaged font file
+            self._fail("screen", error, now_ms)
+            self._drawing, self._scene, self._layout_ms = None, None, now_ms + RETRY_MS
+        return self._drawing is not None
+
+    def _report_state(self, always: bool) -> None:
+        view = self.view
+        summary = (
+            (
+                view.level,
+                view.intensity,
+                view.or_more,
+                view.estimated,
+                view.countdown,
+                view.drill,
+                view.event_id,
+            ),
+            (view.sound, view.sounds_started, view.relay, [(n.kind, n.grade, n.drill) for n in view.notices]),
+        )
+        if always or summary != self._said_state:
+            self._said_state = summary
+            self._records.append(self.state())
+
+    def state(self) -> "Record":
+        """The state as `eewbox sim --json` prints it."""
+        view = self.view
+        return {
+            "record": "state",
+            "time": None if view.time is None else jst.iso(view.time),
+            "level": LEVELS[view.level],
+            "intensity": None if view.intensity is None else intensity.NAMES[view.intensity],
+            "or_more": view.or_more,
+            "estimated": view.estimated,
+            "countdown": view.countdown,
+            "drill": view.drill,
+            "event_id": view.event_id,
+            "sound": view.sound,
+            "sounds_started": view.sounds_started,
+            "relay": view.relay,
+            "notices": [_describe(shown) for shown in view.notices],
+        }
+
+
+def _describe(shown: notice.Notice) -> "Record":
+    described: Record = {"kind": shown.kind, "grade": shown.grade}
+    if shown.drill:
+        described["drill"] = True
+    return described

@@ -1,0 +1,48 @@
+"""Rule 17: whether the box can hear, and if not, why."""
+
+from eewbox.heartbeat import Heartbeat
+from eewbox.settings import Settings
+
+SILENCE_MS = 35_000
+
+
+class Health:
+    """Faults are (cause, detail), worst first:
+
+    "settings"      detail: the key that is wrong
+    "no_data"       detail: what the links say is wrong, or nothing
+    "eew_feed"      no sender has a working feed of forecasts or warnings
+    "tsunami_feed"  a coast is set, and no sender has a working tsunami feed
+    "clock"         it was never set
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._alive_until_ms: dict[str, int] = {}  # by link
+        self._beats: dict[str, Heartbeat] = {}
+
+    def heard(self, link: str, until_ms: int, beat: Heartbeat | None) -> None:
+        """Valid data came on a link, which counts as alive until `until_ms`."""
+        self._alive_until_ms[link] = until_ms
+        if beat:
+            self._beats[link] = beat
+
+    def check(self, now_ms: int, clock_set: bool, trouble: str) -> tuple[tuple[tuple[str, str], ...], bool]:
+        """The faults, and whether forecasts arrive as well as warnings."""
+        faults = [("settings", key) for key, _ in self._settings.mistakes[:1]]
+        alive = [
+            self._beats.get(link) for link, until_ms in self._alive_until_ms.items() if now_ms < until_ms
+        ]
+        # A sender that has no feeds, such as a bench, must not hide a gateway that says that it is deaf.
+        beats = [beat for beat in alive if beat and beat.warnings is not None]
+        plain = None in alive  # a plain stream of telegrams is taken to carry every report
+        forecasts = plain or not beats or any(beat.forecasts for beat in beats)
+        if not alive:
+            faults.append(("no_data", trouble))
+        if not forecasts and not any(beat.warnings for beat in beats):
+            faults.append(("eew_feed", ""))
+        if self._settings.coast and beats and not any(beat.tsunami for beat in beats):
+            faults.append(("tsunami_feed", ""))
+        if not clock_set:
+            faults.append(("clock", ""))
+        return tuple(faults), forecasts

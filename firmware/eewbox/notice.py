@@ -1,0 +1,179 @@
+"""Types 71 to 75 into what each means for this box. The grammar is in docs/link.md."""
+
+from eewbox import intensity, jst
+from eewbox.framing import BODY, Damaged
+from eewbox.settings import Settings
+from eewbox.telegram import Fields, Telegram, read_count, read_intensity, read_time
+
+# The grades of each kind, in rising order. A quake's grade is the intensity observed here.
+TSUNAMI_GRADES = ("advisory", "warning", "major_warning")
+NANKAI_GRADES = ("investigating", "attention", "alert")
+VOLCANO_GRADES = ("warning", "flash", "ashfall")  # not an order: each stands by itself
+
+_NANKAI_DAYS = (1, 7, 14)
+_SUBSEQUENT_DAYS = 7
+_QUAKE_S = 600
+
+_GRADE = Fields(("grade", "G#"))
+_VOLCANO = Fields(("volcano", "V###"), ("kind", "K#"))
+_VOLCANO_STATE = Fields(("grade", "G#"), ("alert level", "L?"))
+_QUAKE = Fields(
+    ("event ID", "ND" + "#" * 14),
+    ("epicentre", "???"),
+    ("depth", "???"),
+    ("magnitude", "??"),
+    ("tsunami", "T*"),
+)
+
+
+class Notice:
+    """One bulletin, as it bears on this box. With no grade, it lifts the notice that it replaces."""
+
+    grade: str | None = None
+    subject = ""  # the coast, the volcano or the earthquake's event ID
+    slot = ""  # tells apart the notices of one kind that stand side by side
+    until: int | None = None
+
+    height: str | None = None  # tsunami: "3", "10+", "HIGH" or "HUGE"
+    arrival: int | str | None = None  # tsunami: a time, "NOW" or "ARRIVED"
+    level: int | None = None  # volcano: the alert level
+    epicentre: str | None = None  # quake
+    depth_km: int | None = None
+    magnitude: int | None = None  # in tenths
+    tsunami: int | None = None  # 0 none, 1 a slight change of sea level, 2 a warning or advisory is out
+    adds = False  # quake: it has no rows, and only adds to what is shown of the same event
+
+    def __init__(self, kind: str, issued: int, drill: bool) -> None:
+        self.kind = kind  # "tsunami", "nankai", "subsequent_quake", "volcano" or "quake"
+        self.issued = issued
+        self.drill = drill
+
+    @property
+    def urgent(self) -> bool:
+        """A tsunami warning or major warning."""
+        return self.kind == "tsunami" and self.grade in TSUNAMI_GRADES[1:]
+
+
+def _row(code: bytes, place: str, at: int, count: int) -> list[bytes] | None:
+    """The tokens that follow a place's code."""
+    at = code.find(b" " + place.encode() + b" ", at)
+    if at < 0:
+        return None
+    tokens = code[at : at + 48].split()[1 : count + 1]
+    if len(tokens) < count:
+        raise Damaged("row of " + place, "it is cut short")
+    return tokens
+
+
+def _grade(token: bytes, grades: tuple[str, ...]) -> str | None:
+    number = read_count(token[1:])
+    if token[:1] != b"G" or number is None or number > len(grades):
+        raise Damaged("grade", "%s is not a grade" % repr(token)[1:])
+    return grades[number - 1] if number else None
+
+
+def _tsunami(notice: Notice, code: bytes, settings: Settings) -> bool:
+    if code[BODY : BODY + 4] != b"TSU ":
+        raise Damaged("TSU", "it is missing")
+    row = _row(code, settings.coast or "", BODY, 3)
+    if row:
+        grade, height, arrival = row
+        notice.grade = _grade(grade, TSUNAMI_GRADES)
+        # A height or a time that cannot be read is left out: the warning matters more.
+        if height in (b"HHIGH", b"HHUGE") or height[1:].rstrip(b"+").replace(b".", b"").isdigit():
+            notice.height = height[1:6].decode()
+        try:
+            notice.arrival = (
+                arrival.decode() if arrival in (b"NOW", b"ARRIVED") else read_time("arrival", arrival)
+            )
+        except Damaged:
+            pass
+    return True
+
+
+def _nankai(notice: Notice, code: bytes, settings: Settings) -> bool:
+    notice.grade = _grade(_GRADE.read(code, BODY)[0], NANKAI_GRADES)
+    if notice.grade:
+        notice.until = notice.issued + _NANKAI_DAYS[NANKAI_GRADES.index(notice.grade)] * jst.DAY
+    return True
+
+
+def _subsequent_quake(notice: Notice, code: bytes, settings: Settings) -> bool:
+    notice.grade = _grade(_GRADE.read(code, BODY)[0], ("advisory",))
+    notice.until = notice.issued + _SUBSEQUENT_DAYS * jst.DAY
+    return True
+
+
+def _volcano(notice: Notice, code: bytes, settings: Settings) -> bool:
+    at = BODY + _VOLCANO.width
+    grade, level = _VOLCANO_STATE.read(code, at)
+    at += _VOLCANO_STATE.width
+    until = code[at : code.find(b" ", at)]
+    notice.until = None if until == b"/" else read_time("expiry", until)
+    notice.level = read_count(level[1:])
+    covered = notice.subject in settings.volcanoes or any(
+        _row(code, place, at, 0) is not None for place in _municipality_codes(settings.municipality)
+    )
+    if covered and grade != b"G0":
+        notice.grade = VOLCANO_GRADES[int(notice.slot[-1]) - 1]
+    return True
+
+
+def _municipality_codes(code: str | None) -> tuple[str, ...]:
+    """A ward is also its city, which volcano bulletins name in its place."""
+    if not code:
+        return ()
+    if code[2] != "1" or code[:2] == "13":  # Tokyo's wards are municipalities themselves
+        return (code, code[:5] + "00")
+    # Where a prefecture has several such cities, they start at these numbers; its first is always 100.
+    cities = {"14": (130, 150), "22": (130,), "27": (140,), "40": (130,)}.get(code[:2], ())
+    city = max([100] + [number for number in cities if number <= int(code[2:5])])
+    return code, "%s%d00" % (code[:2], city)
+
+
+def _quake(notice: Notice, code: bytes, settings: Settings) -> bool:
+    _, epicentre, depth, magnitude, tsunami = _QUAKE.read(code, BODY)
+    notice.epicentre = epicentre.decode() if epicentre.isdigit() else None
+    notice.depth_km, notice.magnitude = read_count(depth), read_count(magnitude)
+    notice.tsunami = read_count(tsunami[1:])
+    notice.until = notice.issued + _QUAKE_S
+    at = BODY + _QUAKE.width - 1
+    row = _row(code, settings.area or "", at, 1)
+    observed = read_intensity("observed intensity", row[0][1:]) if row else None
+    notice.grade = None if observed is None else intensity.NAMES[observed]
+    notice.adds = code.find(b" S", at) < 0
+    return notice.adds or observed is not None
+
+
+_KINDS = {
+    "71": ("tsunami", _tsunami),
+    "72": ("nankai", _nankai),
+    "73": ("subsequent_quake", _subsequent_quake),
+    "74": ("volcano", _volcano),
+    "75": ("quake", _quake),
+}
+
+
+def decode(telegram: Telegram, settings: Settings) -> Notice | None:
+    """None if the telegram is no notice, or nothing that this box is set to show. Raises Damaged."""
+    if telegram.type not in _KINDS or telegram.status == "test":
+        return None
+    kind, read = _KINDS[telegram.type]
+    code = telegram.code
+    notice = Notice(kind, telegram.issued, telegram.status == "drill")
+    if kind == "tsunami":
+        notice.subject = settings.coast or ""
+        wanted = bool(settings.coast)
+    elif kind == "volcano":
+        volcano, sort = _VOLCANO.read(code, BODY)
+        notice.subject, notice.slot = volcano[1:].decode(), (volcano + sort).decode()
+        wanted = sort in (b"K1", b"K2", b"K3") and bool(
+            settings.municipality or notice.subject in settings.volcanoes
+        )
+    elif kind == "quake":
+        event = code[BODY + 2 : BODY + 16]
+        notice.subject = event.decode() if event.isdigit() else ""
+        wanted = True
+    else:
+        wanted = getattr(settings, kind)
+    return notice if wanted and (telegram.cancelled or read(notice, code, settings)) else None

@@ -1,0 +1,173 @@
+"""The notices in force: the table of notices, and rules 15 and 16 of docs/alerts.md."""
+
+from eewbox.notice import TSUNAMI_GRADES, Notice
+from eewbox.sound import Sound
+from eewbox.view import NOTICE_SOUND_MS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+MAX_NOTICES = 32  # with those that were lifted, which are kept so that a late repeat cannot raise them
+DRILL_MS = 600_000  # nobody may ever lift a drill
+FRONT_MS = 20_000  # how long a new notice has the whole screen before it becomes a banner
+RESTORED_SILENCE_MS = 20_000  # after a restart, time for a gateway to say that a warning was lifted meanwhile
+_FUTURE_S = 600
+
+_URGENCY = (
+    ("tsunami", "major_warning"),
+    ("tsunami", "warning"),
+    ("tsunami", "advisory"),
+    ("volcano", "flash"),
+    ("nankai", "alert"),
+    ("volcano", "warning"),
+    ("nankai", "attention"),
+    ("subsequent_quake", "advisory"),
+    ("nankai", "investigating"),
+    ("volcano", "ashfall"),
+)
+_SAVED = ("grade", "subject", "slot", "until", "height", "arrival", "level")
+_HYPOCENTRE = ("epicentre", "depth_km", "magnitude", "tsunami")
+
+
+class Posting:
+    """A notice on the board."""
+
+    sound: Sound | None = None
+    silent_until_ms = 0
+
+    def __init__(self, notice: Notice, now_ms: int, age_ms: int) -> None:
+        self.notice = notice
+        self.front_until_ms = now_ms + FRONT_MS
+        # Counted from now, so that it also expires on a box whose clock is never set.
+        self.ends_ms = (
+            None if notice.until is None else now_ms + (notice.until - notice.issued) * 1000 - age_ms
+        )
+        if notice.drill:
+            self.ends_ms = min(now_ms + DRILL_MS, now_ms + DRILL_MS if self.ends_ms is None else self.ends_ms)
+
+    def in_force(self, now_ms: int, time_ms: int | None) -> bool:
+        until = self.notice.until
+        if not self.notice.grade or (until is not None and time_ms is not None and time_ms >= until * 1000):
+            return False
+        return self.ends_ms is None or now_ms < self.ends_ms
+
+
+def _rank(notice: Notice) -> int:
+    """Lower is more urgent."""
+    grade = (notice.kind, notice.grade)
+    return _URGENCY.index(grade) if grade in _URGENCY else len(_URGENCY) + (not notice.grade)
+
+
+class Noticeboard:
+    """`time_ms` is the trusted time, or None."""
+
+    def __init__(self) -> None:
+        self._postings: dict[tuple[str, str, bool], Posting] = {}
+        self.revision = 0  # changes whenever `save` would
+
+    def post(self, notice: Notice, now_ms: int, time_ms: int | None) -> str:
+        """Take a bulletin, and say what became of it."""
+        key = (notice.kind, notice.slot, notice.drill)
+        held = self._postings.get(key)
+        before = held.notice if held and held.in_force(now_ms, time_ms) else None
+        if notice.kind == "quake":
+            same = before if before and before.subject == notice.subject else None
+            if not same and not notice.grade:
+                return "not felt here"
+            for field in _HYPOCENTRE if same else ():  # the bulletins of one earthquake each tell a part
+                if getattr(notice, field) is None:
+                    setattr(notice, field, getattr(same, field))
+                elif getattr(same, field) is None:
+                    setattr(same, field, getattr(notice, field))
+            if same and notice.adds:
+                notice.grade = same.grade
+        if held and not _replaces(notice, held.notice, time_ms):
+            return "repeat or older bulletin, ignored"
+
+        age_ms = 0 if time_ms is None else max(time_ms - notice.issued * 1000, 0)
+        posting = self._postings[key] = Posting(notice, now_ms, age_ms)
+        if held and before and not _is_news(notice, before):
+            posting.front_until_ms, posting.silent_until_ms = held.front_until_ms, held.silent_until_ms
+            posting.sound = held.sound if notice.urgent == before.urgent else None
+        elif notice.urgent:
+            posting.sound = Sound("tsunami", notice.drill)
+        elif notice.kind != "quake":
+            posting.sound = Sound("notice", notice.drill, NOTICE_SOUND_MS)
+        if not notice.drill and notice.kind != "quake" and (before or notice.grade):
+            self.revision += 1
+        if len(self._postings) > MAX_NOTICES:
+            self._forget_one(now_ms, time_ms)
+        if not notice.grade:
+            return "%s lifted" % notice.kind if before else "nothing for here"
+        return "%s %s" % (notice.kind, notice.grade) if posting.in_force(now_ms, time_ms) else "expired"
+
+    def _forget_one(self, now_ms: int, time_ms: int | None) -> None:
+        def worth(key: tuple[str, str, bool]) -> tuple[bool, bool, bool, int, int]:
+            posting = self._postings[key]
+            notice = posting.notice
+            return (
+                not notice.drill,
+                not notice.slot,
+                posting.in_force(now_ms, time_ms),
+                -_rank(notice),
+                notice.issued,
+            )
+
+        del self._postings[min(self._postings, key=worth)]
+
+    def in_force(self, now_ms: int, time_ms: int | None) -> list[Posting]:
+        """Most urgent first, drills last. A drill is hidden while the real thing is in force."""
+        postings = [posting for posting in self._postings.values() if posting.in_force(now_ms, time_ms)]
+        if len(postings) > 1:
+            live = [posting.notice.kind for posting in postings if not posting.notice.drill]
+            postings = [p for p in postings if not (p.notice.drill and p.notice.kind in live)]
+            postings.sort(key=lambda p: (p.notice.drill, _rank(p.notice), -p.notice.issued, p.notice.slot))
+        return postings
+
+    def save(self) -> "list[list[Any]]":
+        """The live notices that should outlast a restart, as plain values."""
+        notices = [posting.notice for posting in self._postings.values()]
+        return [
+            [notice.kind, notice.issued] + [getattr(notice, field) for field in _SAVED]
+            for notice in notices
+            if notice.grade and not notice.drill and notice.kind != "quake"
+        ]
+
+    def restore(self, saved: "list[list[Any]]", now_ms: int) -> None:
+        """Post what `save` gave. Raises ValueError, TypeError or IndexError for anything else."""
+        revision = self.revision
+        for values in saved:
+            notice = Notice(values[0], int(values[1]), False)
+            for number, field in enumerate(_SAVED):
+                setattr(notice, field, values[2 + number])
+            _URGENCY.index((notice.kind, str(notice.grade)))
+            self.post(notice, now_ms, None)
+            posting = self._postings[notice.kind, notice.slot, False]
+            posting.silent_until_ms = now_ms + RESTORED_SILENCE_MS
+        self.revision = revision
+
+
+def _replaces(new: Notice, held: Notice, time_ms: int | None) -> bool:
+    """Rule 15: the latest bulletin wins, and the higher grade in a tie."""
+    if time_ms is not None and held.issued > time_ms // 1000 + _FUTURE_S >= new.issued:
+        return True  # a bulletin with a wrong date must not shut out every real one
+    if new.issued != held.issued:
+        return new.issued > held.issued
+    if _rank(new) != _rank(held):
+        return _rank(new) < _rank(held)
+    # Feeds differ in detail: keep the copy that says more.
+    return (new.height is not None) + (new.arrival is not None) > (held.height is not None) + (
+        held.arrival is not None
+    )
+
+
+def _is_news(new: Notice, before: Notice) -> bool:
+    """Whether a notice that replaces another deserves the screen and the buzzer again."""
+    if not new.grade:
+        return False
+    if new.kind == "tsunami":
+        return TSUNAMI_GRADES.index(new.grade) > TSUNAMI_GRADES.index(str(before.grade))
+    if new.kind == "volcano":
+        return new.grade == "flash" or (new.level or 0) > (before.level or 0)
+    return new.grade != before.grade or new.kind != "nankai"

@@ -1,0 +1,291 @@
+"""One framed telegram into values. Only the heading is read at once; rows are found when asked for."""
+
+import re
+
+from eewbox import intensity, jst
+from eewbox.framing import BODY, Damaged
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+FORECASTS = ("35", "36", "37", "39")
+WARNINGS = ("47", "48")
+REALTIME = ("61", "62")
+_REPORTS = FORECASTS + WARNINGS + REALTIME
+
+_STATUS = {b"00": "live", b"10": "live", b"01": "drill", b"11": "drill", b"20": "test", b"30": "test"}
+_CLASSES = {"#": "[0-9]", "?": "[0-9/]", "*": "[0-9A-Z/]", "%": "[-+0-9/]", "^": "[NS/]", "<": "[EW/]"}
+
+
+class Fields:
+    """A run of tokens of fixed widths, each with a name and a shape.
+
+    In a shape, # is a digit, ? a digit or a slash, * a flag (any digit, capital or slash, since spare values
+    must pass), % a character of an intensity, ^ N or S, and < E or W.
+    """
+
+    def __init__(self, *fields: tuple[str, str]) -> None:
+        self._fields = fields
+        shape = "".join(shape + " " for _, shape in fields)
+        self.width = len(shape)
+        self._match = _compile(shape).match
+
+    def read(self, code: bytes, at: int) -> list[bytes]:
+        text = code[at : at + self.width]
+        if self._match(text):
+            return text.split()
+        # Only a damaged telegram pays for finding out which field is wrong.
+        tokens = code[at : at + self.width + 16].split()
+        for number, (name, shape) in enumerate(self._fields):
+            if number >= len(tokens):
+                raise Damaged(name, "it is missing")
+            if not _compile(shape + " ").match(tokens[number] + b" "):
+                raise Damaged(name, "%s is not in the right form" % repr(tokens[number])[1:])
+        raise Damaged(self._fields[0][0], "it is out of place")
+
+
+def _compile(shape: str) -> "re.Pattern[bytes]":
+    return re.compile("".join(_CLASSES.get(mark, mark) for mark in shape).encode())
+
+
+_EVENT = ("event ID", "ND" + "#" * 14)
+_PLACE = (("latitude", "^???"), ("longitude", "<????"), ("depth", "???"))
+_FORECAST = Fields(
+    _EVENT,
+    ("report number", "NCN**#"),
+    ("JD", "JD" + "*" * 14),
+    ("JN", "JN***"),
+    ("epicentre", "???"),
+    *_PLACE,
+    *(
+        ("magnitude", "??"),
+        ("highest intensity", "%%"),
+        ("RK", "RK*****"),
+        ("RT", "RT*****"),
+        ("RC", "RC*****"),
+    ),
+)
+_WARNING = Fields(
+    _EVENT, ("warning number", "NCPN*#"), ("short epicentre", "????"), *_PLACE, *(("PRC", "PRC*****"),)
+)
+_ORIGIN = Fields(("origin time", "?" * 12))
+_ROW = Fields(("intensity", "S%%%%"), ("arrival time", "??????"), ("flags", "**"))
+_CODE_WIDTHS = {b"EBI ": 3, b"ECI ": 5, b"EII ": 7}
+_LISTS = (b"CAI", b"CPI", b"CBI", b"PAI", b"PPI", b"PBI", b"NCP")
+
+
+class Telegram:
+    """The basic group, which every type has."""
+
+    def __init__(self, code: bytes) -> None:
+        self.code = code
+        self.type = code[:2].decode()
+        self.office = code[3:5].decode()
+        status = _STATUS.get(code[6:8])
+        if not status:
+            raise Damaged("status", "%s is not one of JMA's" % code[6:8].decode())
+        self.status = "test" if self.type == "38" else status
+        self.cancelled = code[6] == 49 or self.type in ("39", "48")
+        self.issued = read_time("issue time", code[9:21])
+
+
+class Row:
+    """The forecast for one area, municipality or station."""
+
+    def __init__(self, place: str, tokens: list[bytes], issued: int) -> None:
+        classes, time, flags = tokens
+        self.place = place
+        upper, lower = read_intensity("intensity", classes[1:3]), read_intensity("intensity", classes[3:])
+        # With one value unknown, the other is a floor: "or more".
+        self.intensity = lower if upper is None else upper
+        self.lower = upper if lower is None else lower
+        self.or_more = (upper is None) != (lower is None)
+        self.warning = flags[0] == 49
+        self.arrived = flags[1] == 49
+        self.plum = flags[1] == 57
+        self.time: int | None = None  # of the arrival; for PLUM, of the prediction
+        if time != b"//////":
+            try:
+                ahead = jst.time_of_day(time) - issued % jst.DAY
+            except ValueError:
+                raise Damaged("arrival time", "%s is not a time of day" % time.decode())
+            self.time = issued + (ahead + jst.DAY // 2) % jst.DAY - jst.DAY // 2  # on the nearest day
+        self.arrival = None if self.plum or self.arrived else self.time
+
+
+class Report(Telegram):
+    """A forecast, a warning, a real-time report, or the cancel of one."""
+
+    def __init__(self, code: bytes) -> None:
+        super().__init__(code)
+        stamp = _ORIGIN.read(code, BODY)[0]
+        self.origin = None if stamp == b"////////////" else read_time("origin time", stamp)
+        at = self._lists_at = BODY + _ORIGIN.width
+        self.heading: list[bytes] | None = None  # the tokens of _WARNING, in types 47 and 48
+        if self.type in WARNINGS:
+            self.heading = _WARNING.read(code, at)
+            self._lists_at = at + _WARNING.width - 1
+            at = code.find(b" NCP ", self._lists_at) + 5
+        if at > BODY:
+            self.body = _FORECAST.read(code, at)
+            self._lists_end, self.rows_at = at - 1, at + _FORECAST.width
+        elif self.heading and self.cancelled:
+            self.body = [self.heading[0], b"NCN/00", b"", b"", b"///"] + self.heading[3:6] + _NO_FORECAST
+            self._lists_end = self.rows_at = len(code)
+        else:
+            raise Damaged("NCP", "it is missing")
+
+        event, number, _, _, _, _, _, _, _, highest, accuracy, kind, _ = self.body
+        self.event_id = event[2:].decode()
+        self.number = _read_number("report number", number[4:])  # the forecast's, in a warning too
+        self.serial = _read_number("warning number", self.heading[1][4:]) if self.heading else self.number
+        self.final = number[3] in (56, 57)  # 8 was the final correction of older editions
+        self.max_intensity = read_intensity("highest intensity", highest)
+        self.warning = not self.cancelled and (kind[3] == 49 or self.type == "47")
+        self.plum_only = kind[4] == 57 or bool(self.heading and self.heading[6][7] == 57)
+        self.assumed = self.plum_only or self.type == "35" or accuracy[4] == 56
+        self.low_accuracy = self.type == "35" or (accuracy[2] == 49 and not self.plum_only)
+
+    @property
+    def epicentre(self) -> str | None:
+        return None if b"/" in self.body[4] else self.body[4].decode()
+
+    @property
+    def latitude(self) -> float | None:
+        return _degrees(self.body[5])
+
+    @property
+    def longitude(self) -> float | None:
+        return _degrees(self.body[6])
+
+    @property
+    def depth_km(self) -> int | None:
+        return read_count(self.body[7])
+
+    @property
+    def magnitude(self) -> int | None:
+        """In tenths."""
+        return read_count(self.body[8])
+
+    def row(self, area: str) -> Row | None:
+        """One area's row, found by a search: the others are neither built nor checked."""
+        at = self.code.find(b" " + area.encode() + b" ", self.rows_at - 1)
+        if at < 0:
+            return None
+        if self.code.find(b" ND", self.rows_at, at) >= 0:
+            raise Damaged("end", "it runs on into another telegram")
+        return self._row(area, at + 5)
+
+    def rows(self) -> "Iterator[Row]":
+        """Every row, checked. The width of `place` tells an area (3), a municipality (5) and a station (7)."""
+        code, at, width = self.code, self.rows_at, 0
+        while at < len(code):
+            if code[at : at + 4] in _CODE_WIDTHS:
+                width = _CODE_WIDTHS[code[at : at + 4]]
+                at += 4
+                continue
+            place = code[at : code.find(b" ", at)]
+            if len(place) != width or not place.isdigit():
+                raise Damaged("rows", "%s is not a place's code, EBI, ECI or EII" % repr(place[:16])[1:])
+            yield self._row(place.decode(), at + width + 1)
+            at += width + 1 + _ROW.width
+
+    def _row(self, place: str, at: int) -> Row:
+        try:
+            return Row(place, _ROW.read(self.code, at), self.issued)
+        except Damaged as damage:
+            raise Damaged("%s in the row of %s" % (damage.args[0], place), damage.args[1])
+
+    def warns(self, area: str) -> bool:
+        """Whether a warning's list of all warned areas holds this one."""
+        if not self.heading:
+            return False
+        at = self.code.find(b" PBI ", self._lists_at, self._lists_end)
+        if at < 0:
+            raise Damaged("PBI", "it is missing")
+        return self.code.find(b" " + area.encode() + b" ", at, self._lists_end) >= 0
+
+    def lists(self) -> dict[str, list[str]]:
+        """A warning's six lists of regions, prefectures and areas, checked, by their tags."""
+        found: dict[str, list[str]] = {}
+        tag = ""
+        for token in self.code[self._lists_at : self._lists_end].split() if self.heading else ():
+            if token == _LISTS[len(found)]:
+                tag = token.decode()
+                if tag == "NCP":
+                    break
+                found[tag] = []
+            elif (
+                not tag
+                or len(token) != (3 if tag[1] == "B" else 4)
+                or not (token.isdigit() or not token.strip(b"/"))
+            ):
+                raise Damaged(tag or "CAI", "%s does not belong in this list" % repr(token[:16])[1:])
+            elif token.strip(b"0/"):
+                found[tag].append(token.decode())
+        if self.heading and len(found) < 6:
+            raise Damaged(_LISTS[len(found)].decode(), "it is missing")
+        return found
+
+
+_NO_FORECAST = [b"//", b"//", b"RK/////", b"RT/////", b"RC/////"]  # type 48 has no forecast body
+
+
+def decode(code: bytes) -> Telegram:
+    """A Report where the type is one, else the basic group alone. Raises Damaged."""
+    has_code = (
+        len(code) > BODY and code[BODY] < 128
+    )  # not a bare test, the prose form or a part that is all text
+    return (
+        Report(code) if has_code and code[:2].decode() in _REPORTS and code[6:8] != b"30" else Telegram(code)
+    )
+
+
+def read_time(field: str, stamp: bytes) -> int:
+    try:
+        if len(stamp) == 12 and stamp.isdigit():
+            return jst.parse(stamp)
+    except ValueError:
+        pass
+    raise Damaged(field, "%s is not a date and time" % repr(stamp[:16])[1:])
+
+
+def read_intensity(field: str, code: bytes) -> int | None:
+    if code not in intensity.FROM_CODE:
+        raise Damaged(field, "%s is not an intensity" % repr(code[:16])[1:])
+    return intensity.FROM_CODE[code]
+
+
+def read_count(digits: bytes) -> int | None:
+    return int(digits) if digits.isdigit() else None
+
+
+def _read_number(field: str, text: bytes) -> int:
+    """01 to 99, then A0 for 100 to Z9 for 359."""
+    if text[0] == 47:
+        raise Damaged(field, "%s is not a number" % text.decode())
+    return (text[0] - (55 if text[0] > 57 else 48)) * 10 + text[1] - 48
+
+
+def _degrees(token: bytes) -> float | None:
+    tenths = read_count(token[1:])
+    if tenths is None:
+        return None
+    return (-tenths if token[:1] in (b"S", b"W") else tenths) / 10
+
+
+def thin(code: bytes, stations: tuple[str, ...]) -> bytes:
+    """Drop from an overlong telegram what a box never reads. The code may end in mid-token, so its tail stays."""
+    tail = code.find(b" ", len(code) - 64)
+    realtime = code[:2].decode() in REALTIME if code[:2].isdigit() else False
+    marks = [code.find(tag, 0, tail) for tag in ((b" EIP ",) if realtime else (b" ECI ", b" EII "))]
+    if tail < 0 or max(marks) < 0:
+        return code
+    start = min(at for at in marks if at >= 0) + 4
+    kept = []
+    for station in stations if realtime else ():
+        at = code.find(b" " + station.encode() + b" ", start, tail + 1)
+        if at >= 0:
+            kept.append(code[at : at + len(station) + 5])  # " station Pxx"
+    return code[:start] + b"".join(kept) + code[tail:]
