@@ -1,0 +1,18 @@
+"""The writer of the format that eewbox.store reads."""
+
+import struct
+from binascii import crc32
+
+from eewbox.store import BUCKETS, ENTRY, checksum
+
+
+def pack(records: dict[str, bytes]) -> bytes:
+    buckets = [b""] * BUCKETS
+    for text, value in sorted(records.items()):
+        key = text.encode()
+        buckets[crc32(key) % BUCKETS] += bytes((len(key), len(value))) + key + value
+    directory, offset = b"", BUCKETS * struct.calcsize(ENTRY)
+    for number, bucket in enumerate(buckets):
+        directory += struct.pack(ENTRY, offset, len(bucket), checksum(number, bucket))
+        offset += len(bucket)
+    return directory + b"".join(buckets)
