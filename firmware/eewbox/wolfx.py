@@ -1,0 +1,165 @@
+"""Wolfx's JSON into code telegrams. The gateway and the standalone box share this one translation."""
+
+from eewbox import compose, intensity, jst, names, telegram
+from eewbox.framing import BODY, Damaged, Framer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Json = dict[str, Any]
+
+MAX_ROWS = 200  # JMA has 188 areas
+
+# Wolfx spells JMA's codes out in prose. Each table gives a phrase and the code that it stands for.
+_STATUS = (("訓練", "drill"), ("試験", "test"), ("テスト", "test"), ("参考情報", "test"))
+_POSITION = (("1点", "1"), ("レベル", "1"), ("2点", "2"), ("3点", "3"), ("IPF法（5点", "4"))
+_MAGNITUDE = (("レベル", "8"), ("仮定", "8"), ("防災科研", "2"), ("混在", "4"), ("全点全相", "5"))
+_LEVEL_METHOD = "最大予測震度のみ"
+
+
+def translate(message: "Json") -> bytes:
+    """The telegram of one message; nothing for a heartbeat or another of Wolfx's feeds. Raises ValueError."""
+    if not isinstance(message, dict):
+        raise ValueError("the message is not a JSON object")
+    if message.get("type", "jma_eew") != "jma_eew":
+        return b""
+    original = _original(message.get("OriginalText"))
+    if original and _agrees(original, message):
+        code = original.code
+        return code[: BODY - 4] + b"C11 " + code[BODY:] + b"9999=\n"
+    return _build(message, original)
+
+
+def _original(text: object) -> telegram.Report | None:
+    """The text's one report, if every row of it is whole. Nothing else in the text may reach a box."""
+    found = Framer().feed(text.encode() + b" ") if isinstance(text, str) else []
+    if len(found) != 1 or isinstance(found[0], Damaged):
+        return None
+    try:
+        report = telegram.decode(found[0])
+        if not isinstance(report, telegram.Report) or report.type in telegram.REALTIME:
+            return None
+        for _ in report.rows():
+            pass
+    except Damaged:
+        return None
+    return report
+
+
+def _agrees(report: telegram.Report, message: "Json") -> bool:
+    """A cancel may come with the text of the report that it cancels, so the flags have the last word."""
+    said: Json = {"isCancel": report.cancelled, "EventID": report.event_id}
+    if report.status != "test":  # which no flag can say
+        said["isTraining"] = report.status == "drill"
+    if not report.cancelled:
+        said.update({"isWarn": report.warning, "isFinal": report.final})
+        if not report.heading:
+            said["Serial"] = report.number
+    return all(message.get(key) is None or str(message[key]) == str(said[key]) for key in said)
+
+
+def _build(message: "Json", original: telegram.Report | None) -> bytes:
+    cancelled = message.get("isCancel") is True
+    issued = _time(message.get("AnnouncedTime"))
+    if cancelled and original and original.event_id == str(message.get("EventID")):
+        issued = max(issued or 0, original.issued)  # a cancel takes back only what is no later than itself
+    if issued is None:
+        raise ValueError("AnnouncedTime is not a date and time")
+    issue = message.get("Issue")
+    status = "drill" if message.get("isTraining") is True else _phrase(issue, "Status", _STATUS, "live")
+    office = _phrase(issue, "Source", (("大阪", "04"),), "03")
+    event_id, serial = str(message.get("EventID")), int(_number(message.get("Serial"), 0, 999) or 0)
+    if cancelled:
+        kind, body = "39", compose.forecast(event_id, serial)
+    else:
+        kind, body = _forecast(message, event_id, serial, issued)
+    origin = compose.origin(_time(message.get("OriginTime")))
+    return compose.telegram(kind, office, status, cancelled, issued, [origin] + body)
+
+
+def _forecast(message: "Json", event_id: str, serial: int, issued: int) -> tuple[str, list[str]]:
+    areas = message.get("WarnArea") or []
+    if not isinstance(areas, list) or len(areas) > MAX_ROWS:
+        raise ValueError("WarnArea is not a list of at most %d areas" % MAX_ROWS)
+    rows = [row for row in [_row(area, issued) for area in areas if isinstance(area, dict)] if row]
+
+    level_method = _LEVEL_METHOD in str(message.get("CodeType"))
+    assumed = message.get("isAssumption") is True
+    accuracy = message.get("Accuracy")
+    ranks = [_phrase(accuracy, key, _POSITION, "/") for key in ("Epicenter", "Depth")]
+    ranks.append(_phrase(accuracy, "Magnitude", _MAGNITUDE, "/"))
+    if level_method or assumed:
+        ranks = ["1", "1", "8"]
+    sea = message.get("isSea")
+    sort = ("/" if sea is None else "01"[sea is True], message.get("isWarn") is True, "/9"[assumed])
+
+    # Wolfx writes 0 for what is unknown. JMA's forecasts are never shallower than 10 km.
+    latitude, longitude, depth, magnitude = [
+        _number(value, -limit, limit) or None
+        for value, limit in (
+            (message.get("Latitude"), 90),
+            (message.get("Longitude"), 180),
+            (message.get("Depth"), 999),
+            (message.get("Magnitude", message.get("Magunitude")), 10),
+        )
+    ]
+    body = compose.forecast(
+        event_id,
+        serial,
+        message.get("isFinal") is True,
+        names.code("epicentre", str(message.get("Hypocenter"))),
+        compose.place(latitude, longitude, depth),
+        magnitude,
+        _intensity(message.get("MaxIntensity")),
+        "".join(ranks) + "//",
+        "%s%d%s//" % sort,
+        rows=rows,
+    )
+    return "35" if level_method else "36" if ranks[0] in "12" else "37", body
+
+
+def _row(area: "Json", issued: int) -> str | None:
+    """None for an area that JMA's table lacks: it must not cost the others their rows."""
+    code = names.code("area", str(area.get("Chiiki")))
+    if not code:
+        return None
+    upper, lower = _intensity(area.get("Shindo1")), _intensity(area.get("Shindo2"))
+    if lower is None or "以上" in str(area.get("Shindo1")):  # "or more": the one value is a floor
+        lower, upper = lower if upper is None else upper, None
+    clock = str(area.get("Time"))
+    time = _time(clock) if len(clock) > 6 else _time("20" + jst.stamp(issued)[:6] + clock)
+    arrive = str(area.get("Arrive"))
+    return compose.row(
+        code, lower, upper, time, area.get("Type") == "警報", "既に" in arrive, "PLUM" in arrive
+    )
+
+
+def _phrase(group: object, key: str, table: tuple[tuple[str, str], ...], default: str) -> str:
+    text = str(group.get(key)).replace(" ", "") if isinstance(group, dict) else ""
+    for phrase, code in table:
+        if phrase in text:
+            return code
+    return default
+
+
+def _intensity(value: object) -> int | None:
+    text = str(value).replace("弱", "-").replace("強", "+").replace("程度", "").replace("以上", "").strip()
+    return intensity.NAMES.index(text) if text in intensity.NAMES else None
+
+
+def _number(value: "Any", low: float, high: float) -> float | None:
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return number if low <= number <= high else None
+
+
+def _time(value: object) -> int | None:
+    """YYYY/MM/DD hh:mm:ss."""
+    stamp = str(value).replace("/", "").replace(":", "").replace(" ", "").encode()
+    try:
+        return telegram.read_time("time", stamp[2:]) if stamp[:2] == b"20" else None
+    except Damaged:
+        return None
