@@ -44,6 +44,9 @@ class Settings:
     latitude: float | None = None
     longitude: float | None = None
     amplification: float | None = None
+    stations: tuple[str, ...] | None = (
+        None  # not a key: the host fills it, and a board reads its file (see site)
+    )
 
     wifi_ssid: str | None = None
     wifi_password = ""
