@@ -1,29 +1,54 @@
-"""JMA's names for the codes of "area", "epicentre", "coast" and "volcano", read from flash."""
+"""JMA's names for the codes of "area", "epicentre", "coast" and "volcano", read from flash.
+
+Nothing here raises when names.bin is missing or damaged. What an alarm depends on then comes from spare_areas.
+"""
+
+from binascii import crc32
 
 from eewbox.store import Store
 
-_STORE = Store("names.bin")
+STORE = Store("names.bin")
+
+
+def code_key(table: str, japanese_name: str) -> str:
+    """A digest takes a third of the room of a name."""
+    return "%s%x" % (table[0].upper(), crc32(japanese_name.encode()))
 
 
 def name(table: str, code: str | None, language: str) -> str | None:
-    """None for a code that JMA does not have. If the file cannot say, the code is its own name."""
+    """None for a code that JMA does not have. When the file cannot say, a code is its own name."""
     if not code:
         return None
     try:
-        record = _STORE.get(table[0] + code)
+        record = STORE.get(table[0] + code)
     except OSError:
         return code if len(code) == 3 and code.isdigit() else None
     return record.decode().split("\t")[language == "en"] if record else None
 
 
 def code(table: str, japanese_name: str) -> str | None:
-    record = _STORE.get(table[0].upper() + japanese_name)
+    """Where a retired code shares a name, the current one."""
+    try:
+        record = STORE.get(code_key(table, japanese_name))
+    except OSError:
+        spare = _spare(" %s " % japanese_name) if table == "area" else None
+        return spare[0] if spare and spare[1] == japanese_name else None
     return record.decode() if record else None
 
 
 def centre(area: str) -> tuple[float, float] | None:
-    record = _STORE.get("a" + area)
-    if not record:
-        return None
-    _, _, latitude, longitude = record.decode().split("\t")
-    return float(latitude), float(longitude)
+    """Latitude and longitude."""
+    try:
+        record = STORE.get("a" + area)
+        fields = record.decode().split("\t") if record else None
+    except OSError:
+        fields = _spare("\n%s " % area)
+    return (float(fields[2]), float(fields[3])) if fields else None
+
+
+def _spare(text: str) -> list[str] | None:
+    """The fields of the spare row that holds a text."""
+    from eewbox.spare_areas import ROWS  # only now, so that a sound box never holds it
+
+    at = ROWS.find(text) + 1
+    return ROWS[ROWS.rfind("\n", 0, at) + 1 : ROWS.find("\n", at)].split() if at else None

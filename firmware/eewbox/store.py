@@ -1,11 +1,12 @@
 """A read-only table of bytes by key, which stays in flash. tools/make_store.py writes the files.
 
-Version 1, little-endian: a directory of BUCKETS entries (offset: 4 bytes, length: 2, CRC: 2), then the
+Version 1, little-endian: a directory of BUCKETS entries (offset: 4 bytes, length: 2, checksum: 2), then the
 buckets. A key is in the bucket that its CRC selects. A bucket is a run of records: the key's length (1 byte),
-the value's length (1), the key, the value.
+the value's length (2), the key, the value.
 """
 
 import struct
+import sys
 from binascii import crc32
 
 TYPE_CHECKING = False
@@ -15,13 +16,16 @@ if TYPE_CHECKING:
 VERSION = 1
 BUCKETS = 256
 ENTRY = "<IHH"
+MAX_BUCKET = 2048
 
-# Beside this module, whether it is .py or .mpy, on any system.
-_FOLDER = __file__[: __file__.rfind("store.")]
+_ENTRY_BYTES = 8
+_FOLDER = __file__[: __file__.rfind("store.")]  # `__file__` is the path that was loaded, for an .mpy too
+# On a board, opening a file costs more than reading it. On a host, threads would share its position.
+_KEEP_OPEN = sys.implementation.name == "micropython"
 
 
 def checksum(number: int, bucket: bytes) -> int:
-    """It covers the version and the bucket's number, so a block of zeros does not pass for an empty bucket."""
+    """It covers the version and the bucket's number, so that zeros do not pass for an empty bucket."""
     return crc32(bucket, VERSION << 12 | number) & 0xFFFF
 
 
@@ -31,21 +35,32 @@ class Store:
         self._file: BinaryIO | None = None
 
     def get(self, key: str) -> bytes | None:
-        """Raises OSError if the file is missing, or damaged where the key would be."""
+        """Raises OSError if the file is missing, or is damaged where the key would be."""
         wanted = key.encode()
-        number = crc32(wanted) % BUCKETS
-        with open(self.path, "rb") as file:
-            file.seek(number * 8)
-            offset, length, check = struct.unpack(ENTRY, file.read(8))
-            file.seek(offset)
-            bucket = file.read(length)
-        if checksum(number, bucket) != check:
-            raise OSError("%s is damaged" % self.path)
+        bucket = self._bucket(crc32(wanted) % BUCKETS)
         at = 0
-        while at < length:
-            value_at = at + 2 + bucket[at]
-            end = value_at + bucket[at + 1]
-            if bucket[at + 2 : value_at] == wanted:
+        while at < len(bucket):
+            value_at = at + 3 + bucket[at]
+            end = value_at + bucket[at + 1] + (bucket[at + 2] << 8)
+            if bucket[at + 3 : value_at] == wanted:
                 return bucket[value_at:end]
             at = end
         return None
+
+    def _bucket(self, number: int) -> bytes:
+        file = self._file or open(self.path, "rb")  # noqa: SIM115
+        self._file = None
+        try:
+            file.seek(number * _ENTRY_BYTES)
+            entry = file.read(_ENTRY_BYTES)
+            if len(entry) == _ENTRY_BYTES:
+                offset, length, check = struct.unpack(ENTRY, entry)
+                file.seek(offset & 0xFFFFFF)
+                bucket = file.read(min(length, MAX_BUCKET))
+                if checksum(number, bucket) == check:
+                    self._file = file if _KEEP_OPEN else None
+                    return bucket
+            raise OSError("%s is damaged" % self.path)
+        finally:
+            if not self._file:
+                file.close()
