@@ -7,6 +7,8 @@ from eewbox import prediction, site
 from eewbox.settings import Settings
 from eewbox_host import tables
 
+TYPICAL_AMPLIFICATION = 1.16  # the median at JMA's stations, from 400 m/s bedrock
+
 
 @cache
 def positions(table: str) -> dict[str, tuple[float, float]]:
@@ -19,6 +21,14 @@ def by_distance(table: str, latitude: float, longitude: float) -> list[tuple[flo
     """Each row's distance in km and its code, the nearest first."""
     places = positions(table).items()
     return sorted((prediction.distance_km(latitude, longitude, *place), code) for code, place in places)
+
+
+def area_distances(latitude: float, longitude: float) -> dict[str, list[float]]:
+    """How far each forecast area's intensity stations are. Both areas and stations come nearest first."""
+    found: dict[str, list[float]] = {}
+    for km, station in by_distance("stations", latitude, longitude):
+        found.setdefault(tables.table("stations")[station]["area"], []).append(km)
+    return found
 
 
 def stations(latitude: float, longitude: float) -> tuple[str, ...]:
