@@ -10,7 +10,7 @@ from pathlib import Path
 
 from make_store import pack
 
-from eewbox.names import code_key
+from eewbox.names import AS_AREA, code_key
 from eewbox_host.tables import Row, table
 
 PACKAGE = Path(__file__).parents[1] / "firmware" / "eewbox"
@@ -75,6 +75,7 @@ _ENGLISH = {
     "東京湾内湾": "Inner Tokyo Bay",
     "相模湾・三浦半島": "Sagami Bay and Miura Peninsula",
     "新潟県上中下越": "Niigata Prefecture Mainland",
+    "愛知県外海": "Aichi Prefecture Open Sea",
     "伊勢・三河湾": "Ise and Mikawa Bays",
     "京都府": "Kyoto Prefecture",
     "大阪府": "Osaka Prefecture",
@@ -128,7 +129,9 @@ def records() -> dict[str, bytes]:
     for name, file_name in TABLES.items():
         for code, row in table(file_name).items():  # current codes come before retired ones
             centre = [row["latitude"], row["longitude"]] if name == "area" else []
-            found[name[0] + code] = "\t".join([row["name"], english(row), *centre]).encode()
+            record = "\t".join([row["name"], english(row), *centre]).encode()
+            as_area = name == "epicentre" and found.get("a" + code, b"").startswith(record + b"\t")
+            found[name[0] + code] = AS_AREA if as_area else record
             found.setdefault(code_key(name, row["name"]), code.encode())
     return found
 

@@ -8,6 +8,7 @@ from binascii import crc32
 from eewbox.store import Store
 
 STORE = Store("names.bin")
+AS_AREA = b"="  # the record of an epicentre that has the names of the area with its code
 
 
 def code_key(table: str, japanese_name: str) -> str:
@@ -21,6 +22,8 @@ def name(table: str, code: str | None, language: str) -> str | None:
         return None
     try:
         record = STORE.get(table[0] + code)
+        if record == AS_AREA:
+            record = STORE.get("a" + code)
     except OSError:
         return code if len(code) == 3 and code.isdigit() else None
     return record.decode().split("\t")[language == "en"] if record else None

@@ -1,5 +1,12 @@
-"""The 128x64 picture of a View."""
+"""The 128x64 picture of a View, in two steps.
 
+`layout` picks a page and the few values that it shows. It runs twenty times a second, so it reads no flash
+and builds no text. `draw` runs only when those values have changed.
+"""
+
+from eewbox import pages
+from eewbox.canvas import HEIGHT, WIDTH
+from eewbox.notice import Notice
 from eewbox.settings import Settings
 from eewbox.view import View
 
@@ -8,13 +15,72 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-FRAME_BYTES = 1024
+    Scene = tuple[Any, ...]
+
+FRAME_BYTES = WIDTH * HEIGHT // 8
+
+# What does not fit at once takes turns. Every new picture holds up the links, so quiet screens turn slowly.
+TURN_MS = 2000
+QUIET_TURN_MS = 5000
+BLINK_MS = 1000
+SHIFT_MS = 60_000  # against burn-in
 
 
-def layout(view: View, settings: Settings) -> "tuple[Any, ...]":
-    return view.level, view.countdown or 0
+def layout(view: View, settings: Settings) -> "Scene":
+    """(the arguments of pages.Page, the page's function, its arguments)"""
+    subject, notice = view.subject, view.notice
+    if subject in ("idle", "fault"):
+        return _quiet(view, settings)
+    tsunami = None
+    for other in view.notices:
+        if other.kind == "tsunami" and other is not notice and (view.drill or not other.drill):
+            tsunami = other.grade
+            break
+    page = (settings.language, view.now_ms // TURN_MS, 0, view.drill, bool(view.faults), tsunami)
+    if notice and subject == "notice":
+        return (page,) + _notice(notice, view.now_ms)
+    if subject == "cancel":
+        return page, pages.cancel, ()
+    forecast = (view.level, view.intensity, view.or_more, view.estimated, view.warned)
+    return page, pages.quake, forecast + (view.countdown, view.imminent, view.epicentre, view.magnitude)
 
 
-def draw(frame: bytearray, scene: "tuple[Any, ...]") -> "Iterator[None]":
-    frame[:] = (b"\xff" * (scene[0] * 128) + b"\x3c" * min(scene[1], 128) + bytes(FRAME_BYTES))[:FRAME_BYTES]
+def _quiet(view: View, settings: Settings) -> "Scene":
+    # In Japanese every area's name fits on a line, so the usual screen changes only once a minute.
+    still = settings.language == "ja" and not (view.notices or view.faults)
+    turn = 0 if still else view.now_ms // QUIET_TURN_MS
+    page = (settings.language, turn, view.now_ms // SHIFT_MS + 1, False, False, None)
+    banners = tuple([(n.kind, n.grade, n.subject, n.drill) for n in view.notices]) if view.notices else ()
+    if view.faults:
+        return page, pages.fault, (view.faults, view.restart, banners, settings.area)
+    minute = None if view.time is None else view.time // 60
+    return page, pages.idle, (minute, view.forecasts, view.restart, banners, settings.area)
+
+
+def _notice(notice: Notice, now_ms: int) -> "Scene":
+    """A notice can change in place, so a scene holds its values and not the notice."""
+    if notice.urgent:
+        blink = now_ms // BLINK_MS % 2
+        return pages.tsunami_warning, (notice.grade, notice.subject, notice.height, notice.arrival, blink)
+    if notice.kind == "tsunami":
+        return pages.tsunami_advisory, (notice.subject, notice.height, notice.arrival)
+    if notice.kind == "volcano":
+        return pages.volcano, (notice.grade, notice.subject, notice.level)
+    if notice.kind == "quake":
+        return pages.observed, (
+            notice.grade,
+            notice.epicentre,
+            notice.magnitude,
+            notice.depth_km,
+            notice.tsunami,
+        )
+    return pages.outlook, (notice.kind, notice.grade)
+
+
+def draw(frame: bytearray, scene: "Scene") -> "Iterator[None]":
+    """Yields every few milliseconds. The frame changes only at the end, all at once."""
+    arguments, compose, values = scene
+    page = pages.Page(*arguments)
+    yield from compose(page, *values)
     yield
+    page.copy_to(frame)

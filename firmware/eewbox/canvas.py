@@ -1,0 +1,173 @@
+"""Bitmaps and text on a 128x64 picture, from the glyphs that tools/make_glyphs.py keeps in flash.
+
+Each page (eight rows) is one long integer, a byte a column, so that shifting and masking move a whole strip
+at the speed of C on either interpreter. Everything is drawn by exclusive or, so text on a band is inverse.
+The generators yield between reads of flash, which is where the time goes.
+"""
+
+from eewbox import names
+from eewbox.store import Store
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Sequence
+
+    # A part of a line: text, (phrase,) for a key of tools/wording.tsv, or (table, code) for a name.
+    Part = str | tuple[str] | tuple[str, str]
+
+WIDTH, HEIGHT = 128, 64
+LINE = 13  # from one line of text to the next
+GLYPHS = Store("glyphs.bin")
+
+_ONES = int.from_bytes(b"\x01" * WIDTH, "little")
+_READS_A_TURN = 3
+_UNREADABLE = b"\x06\xfc\xfc\xfc\xfc\xfc\x00\x03\x03\x03\x03\x03\x00"  # a solid block
+_SPACE = b"\x03" + bytes(6)
+
+# With no glyphs, the intensity and the seconds are still shown: (x, y, width, height) of seven segments.
+_SEGMENTS = (
+    (0, 0, 4, 4),
+    (3, 0, 1, 18),
+    (3, 14, 1, 18),
+    (0, 28, 4, 4),
+    (0, 14, 1, 18),
+    (0, 0, 1, 18),
+    (0, 14, 4, 4),
+)
+_LIT = b"\x3f\x06\x5b\x4f\x66\x6d\x7d\x07\x7f\x6f"
+
+# JMA's English is long for a line of 24 letters.
+_SHORTER = (
+    (" Prefecture", ""),
+    ("Off the Coast of", "Off"),
+    ("Adjacent Sea of", "Near"),
+    ("Adjacent", "Near"),
+    (" Region", ""),
+    ("Area along ", ""),
+)
+_BEARINGS = {
+    "north": "N", "northeast": "NE", "east": "E", "southeast": "SE",
+    "south": "S", "southwest": "SW", "west": "W", "northwest": "NW",
+}  # fmt: skip
+
+
+def _short(name: str) -> str:
+    for long, short in _SHORTER:
+        name = name.replace(long, short)
+    words = name.replace(" the ", " ").split(" ", 4)
+    if words[0] == "Off" and words[1] in _BEARINGS:
+        return "%s of %s" % (_BEARINGS[words[1]], words[4])
+    return name
+
+
+def _segments(digit: str, width: int) -> bytes:
+    columns = [0] * 4
+    for number, (x, y, across, down) in enumerate(_SEGMENTS):
+        if digit.isdigit() and _LIT[int(digit)] >> number & 1:
+            for column in range(x, x + across):
+                columns[column] |= (1 << down) - 1 << y
+    step = width // 5
+    pages = [bytes((column >> top & 0xFF,)) * step for top in (0, 8, 16, 24) for column in columns + [0]]
+    return bytes((5 * step,)) + b"".join(pages)
+
+
+def width(bitmaps: "Sequence[bytes]") -> int:
+    return sum([bitmap[0] for bitmap in bitmaps])
+
+
+def wrap(bitmaps: list[bytes], room: int) -> list[list[bytes]]:
+    """Lines of at most `room` pixels, broken at spaces where there are any, and else near the middle."""
+    lines = []
+    while len(bitmaps) > 1 and width(bitmaps) > room:
+        limit = room if _SPACE in bitmaps else min(room, width(bitmaps) // 2 + 6)
+        count, used, space = 0, 0, 0
+        for bitmap in bitmaps:
+            if bitmap == _SPACE:
+                space = count
+            used += bitmap[0]
+            if used > limit:
+                break
+            count += 1
+        count = space or count or 1
+        lines.append(bitmaps[:count])
+        bitmaps = bitmaps[count + bool(space) :]
+    return lines + [bitmaps]
+
+
+class Canvas:
+    def __init__(self, language: str) -> None:
+        self.language = language
+        self.x = self.y = 0  # added to every position
+        self._pages = [0] * (HEIGHT // 8)
+        self._read: dict[str, bytes | None] = {" ": _SPACE}
+
+    def bitmap(self, key: str) -> bytes | None:
+        if key not in self._read:
+            try:
+                self._read[key] = GLYPHS.get(key)
+            except OSError:
+                self._read[key] = None
+        return self._read[key]
+
+    def has_phrase(self, key: str) -> bool:
+        return self.bitmap(self.language + ":" + key) is not None
+
+    def phrase(self, key: str) -> bytes:
+        return self.bitmap(self.language + ":" + key) or _UNREADABLE
+
+    def numerals(self, text: str) -> list[bytes]:
+        """32 pixels high. Three digits are narrow, and take the room of two."""
+        face, pitch = ("N", 15) if len(text) == 3 else ("L", 22)
+        return [self.bitmap(face + digit) or _segments(digit, pitch) for digit in text]
+
+    def gather(self, *parts: "Part") -> "Generator[None, None, list[bytes]]":
+        """The bitmaps of a line of text, with a space between its parts."""
+        bitmaps = []
+        for part in parts:
+            bitmaps.append(_SPACE)
+            if isinstance(part, str):
+                text = part
+            elif len(part) == 1:
+                bitmaps.append(self.phrase(part[0]))
+                yield
+                continue
+            else:
+                text = names.name(part[0], part[1], self.language) or part[1]
+                text = _short(text) if self.language == "en" else text
+                yield
+            for count, character in enumerate(text, 1):
+                bitmaps.append(self.bitmap(character) or _UNREADABLE)
+                if not count % _READS_A_TURN:
+                    yield
+        return bitmaps[1:]
+
+    def put(self, bitmaps: "Sequence[bytes]", x: int, y: int, room: int = 0) -> int:
+        """Draw bitmaps of one height side by side, centred in `room` if that is given. Return the next x."""
+        across = width(bitmaps)
+        x += max(room - across, 0) // 2
+        first, down = divmod(y + self.y, 8)
+        stays = _ONES * (0xFF << down & 0xFF)
+        for page in range(max([(len(bitmap) - 1) // bitmap[0] for bitmap in bitmaps] + [0])):
+            strip = b"".join([b[1 + page * b[0] : 1 + (page + 1) * b[0]] or bytes(b[0]) for b in bitmaps])
+            bits = int.from_bytes(strip[: max(WIDTH - x - self.x, 0)], "little") << 8 * (x + self.x) + down
+            upper = bits & stays
+            self._flip(first + page, upper)
+            if down:
+                self._flip(first + page + 1, (bits ^ upper) >> 8)
+        return x + across
+
+    def band(self, x: int, y: int, across: int, down: int) -> None:
+        """Invert a rectangle."""
+        strip = _ONES >> 8 * (WIDTH - across) << 8 * (x + self.x)
+        y += self.y
+        for page in range(y // 8, (y + down + 7) // 8):
+            top, bottom = max(y - 8 * page, 0), min(y + down - 8 * page, 8)
+            self._flip(page, strip * ((1 << bottom) - (1 << top)))
+
+    def _flip(self, page: int, bits: int) -> None:
+        if bits and page < HEIGHT // 8:
+            self._pages[page] ^= bits
+
+    def copy_to(self, frame: bytearray) -> None:
+        for page, bits in enumerate(self._pages):
+            frame[page * WIDTH : (page + 1) * WIDTH] = bits.to_bytes(WIDTH, "little")

@@ -1,0 +1,311 @@
+"""What goes where on each screen. A page is a generator, which yields between short pieces of work.
+
+Most have three rows: a heading that says what to do, a middle to be read from across the room, and a foot.
+"""
+
+from eewbox import jst
+from eewbox.canvas import LINE, WIDTH, Canvas, width, wrap
+from eewbox.intensity import NAMES
+from eewbox.view import ALARM, INFO, LEVELS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+    from eewbox.canvas import Part
+
+    Steps = Iterator[None]
+    Banner = tuple[str, str, str, bool]  # a notice's kind, grade and subject, and whether it is a drill
+
+_HEADING = 16  # rows; on a two-colour display these are the yellow ones
+_MIDDLE, _MIDDLE_ROWS = 18, 32
+_FOOT = 52
+_HALF = 64
+_DRILL = 36  # columns of the heading that a drill's mark takes
+_SLACK = 4  # columns by which a quiet screen wanders
+_LONGEST_DETAIL = 64
+
+_ADVICE = {
+    "alert": "follow officials",
+    "attention": "be prepared",
+    "investigating": "await news",
+    "advisory": "be prepared",
+    "warning": "follow officials",
+    "flash": "take cover",
+    "ashfall": "stay in",
+}
+_OVER = {"ja": "m超", "en": "m+"}
+_DEPTH = {"ja": "深さ%dkm", "en": "(%d km deep)"}
+_REMEDIES = {"eew_feed": "check gateway", "tsunami_feed": "check gateway", "clock": "check time"}
+
+
+class Page(Canvas):
+    """A canvas with the parts that pages share. `tsunami` is the grade of a notice that another page hides."""
+
+    def __init__(
+        self, language: str, turn: int, shift: int, drill: bool, faulty: bool, tsunami: str | None
+    ) -> None:
+        super().__init__(language)
+        self.turn, self.shift, self.tsunami = turn, shift, tsunami
+        self._drill, self._faulty = drill, faulty
+        self.room = WIDTH - _SLACK if shift else WIDTH
+        self.x, self.y = shift % (_SLACK + 1), shift % 3
+
+    def heading(self, key: str, urgent: bool) -> "Steps":
+        """White on black over a rule, or black on white when there is danger."""
+        left = _DRILL if self._drill else 0
+        if self._drill:
+            self.put([self.phrase("drill")], 0, 0, _DRILL - 2)
+            if not urgent:
+                self.band(0, 0, _DRILL - 2, _HEADING)
+            yield
+            key += "/" if self.has_phrase(key + "/") else ""
+        self.put([self.phrase(key)], left, 0, WIDTH - left)
+        self.band(left, 0 if urgent else _HEADING, WIDTH - left, _HEADING if urgent else 1)
+        yield
+
+    def word(self, key: str, x: int, y: int, room: int = 0) -> "Steps":
+        self.put([self.phrase(key)], x, y, room)
+        yield
+
+    def text(self, parts: "Sequence[Part]", y: int, rows: int = 1) -> "Steps":
+        bitmaps = yield from self.gather(*parts)
+        yield from self.lines(bitmaps, 0, y, self.room, rows)
+
+    def lines(self, bitmaps: list[bytes], x: int, y: int, room: int, rows: int = 1) -> "Steps":
+        """Centred in so many rows. What needs more takes turns."""
+        lines = wrap(bitmaps, room)
+        first = self.turn % ((len(lines) + rows - 1) // rows) * rows
+        y += max(rows - len(lines), 0) * LINE // 2
+        for row, line in enumerate(lines[first : first + rows]):
+            yield
+            self.put(line, x, y + row * LINE, room)
+        yield
+
+    def foot(self, parts: "Sequence[Part]", extra: "Part" = "", tag: str = "") -> "Steps":
+        """The last line, between the marks of a tsunami and of a fault. `extra` follows if there is room."""
+        left, right = 0, WIDTH
+        tag = "mark tsunami " + self.tsunami if self.tsunami else tag
+        if tag:
+            left = self.put([self.phrase(tag)], 0, _FOOT - 1) + 2
+            yield
+        if self._faulty:
+            mark = yield from self.gather("⚠")
+            right -= width(mark)
+            self.put(mark, right + 2, _FOOT)
+            yield
+        bitmaps = yield from self.gather(*parts)
+        if extra:
+            longer = bitmaps + (yield from self.gather("", extra))
+            bitmaps = longer if width(longer) <= right - left else bitmaps
+        if max([bitmap[0] for bitmap in bitmaps] + [0]) <= right - left:  # a phrase cannot be broken
+            yield from self.lines(bitmaps, left, _FOOT, right - left)
+
+    def intensity(self, name: str, or_more: bool = False, estimated: bool = False) -> "Steps":
+        """The left half of the middle."""
+        x = self.put([self.phrase("estimate" if estimated else "intensity")], 0, _MIDDLE)
+        if estimated:
+            self.band(0, _MIDDLE, x, _MIDDLE_ROWS)
+        yield
+        x = self.put(self.numerals(name[0]), x + (1 if or_more or name[1:] else 8), _MIDDLE)
+        self.band(_HALF - 2, _MIDDLE + 2, 1, _MIDDLE_ROWS - 4)
+        yield
+        if name[1:]:
+            y = _MIDDLE if or_more else _MIDDLE + (16 if self.language == "ja" else 8)
+            yield from self.word("lower" if name[1] == "-" else "upper", x + (0 if or_more else 2), y)
+        if or_more:
+            yield from self.word("or more", x, _MIDDLE + 13 + (7 if self.language == "ja" else -3))
+
+
+def _place(epicentre: str | None) -> "Part":
+    return ("epicentre", epicentre) if epicentre else ("no epicentre",)
+
+
+def _magnitude(tenths: int | None) -> str:
+    return "" if tenths is None else "M%d.%d" % divmod(tenths, 10)
+
+
+def _clock(time: int) -> str:
+    return "%02d:%02d" % divmod(time // 60 % 1440, 60)
+
+
+# --- Earthquakes
+
+
+def quake(
+    page: Page,
+    level: int,
+    intensity: int | None,
+    or_more: bool,
+    estimated: bool,
+    warned: bool,
+    countdown: int | None,
+    imminent: bool,
+    epicentre: str | None,
+    magnitude: int | None,
+) -> "Steps":
+    yield from page.heading(LEVELS[max(level, INFO)], level == ALARM)
+    place = _place(epicentre)
+    if intensity is None and not warned:
+        yield from page.text((place, _magnitude(magnitude)) if magnitude else (place,), _MIDDLE + 4, 2)
+        yield from page.foot((("no forecast",),))
+        return
+    if intensity is None and countdown is None and not imminent:
+        yield from page.word("warned", 0, _MIDDLE, WIDTH)
+    else:
+        yield from page.intensity("?" if intensity is None else NAMES[intensity], or_more, estimated)
+        if countdown:
+            digits = page.numerals(str(min(countdown, 999)))
+            yield
+            unit = page.phrase("seconds")
+            x = page.put(digits, _HALF, _MIDDLE, _HALF - unit[0])
+            page.put([unit], x, _MIDDLE + 16)
+            yield
+        elif countdown is None and not imminent:
+            yield from page.word("no countdown", _HALF, _MIDDLE + 4, _HALF)
+        else:
+            yield from page.word("imminent" if imminent else "arrived", _HALF, _MIDDLE, _HALF)
+    yield from page.foot((place,), _magnitude(magnitude), "own estimate" if estimated else "")
+
+
+def cancel(page: Page) -> "Steps":
+    yield from page.heading("early warning", False)
+    yield from page.word("cancelled", 0, _MIDDLE, WIDTH)
+    yield from page.foot((("stand down",),))
+
+
+# --- Notices
+
+
+def _wave(page: Page, height: str | None, arrival: int | str | None) -> "list[Part]":
+    parts: list[Part] = []
+    if height in ("HIGH", "HUGE"):
+        parts.append((height,))
+    elif height:
+        parts.append(height[:-1] + _OVER[page.language] if height.endswith("+") else height + "m")
+    if isinstance(arrival, str):
+        parts += ["", (arrival,)]
+    elif arrival is not None:
+        parts += ["", _clock(arrival), ("due",)]
+    return parts if height else parts[1:]
+
+
+def tsunami_warning(
+    page: Page, grade: str, coast: str, height: str | None, arrival: int | str | None, blink: int
+) -> "Steps":
+    yield from page.heading("tsunami " + grade, True)
+    yield from page.word("evacuate", 0, _MIDDLE, WIDTH)
+    if blink:
+        page.band(0, _MIDDLE - 1, WIDTH, _MIDDLE_ROWS + 2)
+    yield from page.foot(_wave(page, height, arrival) or (("coast", coast),))
+
+
+def tsunami_advisory(page: Page, coast: str, height: str | None, arrival: int | str | None) -> "Steps":
+    yield from page.heading("tsunami advisory", False)
+    yield from page.word("leave the shore", 0, _MIDDLE + 2, WIDTH)
+    yield from page.text((("coast", coast),), _FOOT - LINE)
+    yield from page.foot(_wave(page, height, arrival))
+
+
+def outlook(page: Page, kind: str, grade: str) -> "Steps":
+    """Nankai Trough information, or the subsequent-quake advisory."""
+    yield from page.heading(kind, False)
+    yield from page.word("extra information" if kind == "nankai" else "week", 0, _MIDDLE + 1, WIDTH)
+    yield from page.word(kind + " " + grade, 0, _MIDDLE + 15, WIDTH)
+    yield from page.foot(((_ADVICE[grade],),))
+
+
+def volcano(page: Page, grade: str, code: str, level: int | None) -> "Steps":
+    yield from page.heading("volcano " + grade, grade == "flash")
+    yield from page.text((("volcano", code),), _MIDDLE + 4, 1 if level else 2)
+    if level:
+        yield from page.text((("level",), str(level)), _MIDDLE + 4 + LINE)
+    yield from page.foot(((_ADVICE[grade],),))
+
+
+def observed(
+    page: Page,
+    grade: str,
+    epicentre: str | None,
+    magnitude: int | None,
+    depth_km: int | None,
+    sea: int | None,
+) -> "Steps":
+    yield from page.heading("quake", False)
+    yield from page.intensity(grade)
+    bitmaps = yield from page.gather(_magnitude(magnitude))
+    yield from page.lines(bitmaps, _HALF, _MIDDLE + 3, _HALF)
+    if sea in (0, 1, 2):
+        yield from page.word("sea %d" % sea, _HALF, _MIDDLE + 18, _HALF)
+    yield from page.foot((_place(epicentre),), _DEPTH[page.language] % depth_km if depth_km else "")
+
+
+# --- The quiet screens, which wander by a few pixels
+
+
+def _banner(kind: str, grade: str, subject: str, drill: bool) -> "list[Part]":
+    parts: list[Part] = [("mark drill",)] if drill else []
+    parts.append(("%s %s %s" % ("mark" if kind == "tsunami" else "banner", kind, grade),))
+    return parts + [("volcano", subject)] if kind == "volcano" else parts
+
+
+def _ticker(page: Page, banners: "Sequence[Banner]", others: "list[list[Part]]", area: str | None) -> "Steps":
+    """The last line: the notices in force and `others` in turn, or else the place."""
+    items = [_banner(*banner) for banner in banners if banner[0] != "quake"]
+    notices = len(items)
+    items += others
+    if not items and area:
+        items.append([("area", area)])
+    if items:
+        page.turn, item = divmod(page.turn, len(items))
+        if item < notices:
+            page.band(0, _FOOT - 5, page.room, 1)
+        yield from page.text(items[item], _FOOT - 3)
+
+
+def idle(
+    page: Page,
+    minute: int | None,
+    forecasts: bool,
+    restart: str | None,
+    banners: "Sequence[Banner]",
+    area: str | None,
+) -> "Steps":
+    status = page.phrase("listening" if forecasts else "warnings only")
+    page.put([status], page.room - status[0], 0)
+    yield
+    if minute is not None:
+        _, month, day, _, _, _ = jst.split(minute * 60)
+        date = yield from page.gather("%d/%d" % (month, day), ("day %d" % (minute // 1440 % 7),))
+        page.put(date, 0, 0)
+        yield
+        x = page.shift * 7 % 23  # the clock has the most light and the most room, so it wanders furthest
+        for digit in _clock(minute * 60):
+            x = page.put(page.numerals(digit), x, 14)
+            yield
+    yield from _ticker(page, banners, [[("restart " + restart,)]] if restart else [], area)
+
+
+def fault(
+    page: Page,
+    faults: "Sequence[tuple[str, str]]",
+    restart: str | None,
+    banners: "Sequence[Banner]",
+    area: str | None,
+) -> "Steps":
+    """The worst fault, what it means, and its cause. The other faults take turns on the last line."""
+    cause, detail = faults[0]
+    title = (yield from page.gather("⚠")), page.phrase("fault " + cause)
+    x = max(page.room - width(title[0]) - title[1][0], 0) // 2
+    page.put([title[1]], page.put(title[0], x, 2), 0)
+    yield
+    yield from page.word("why " + cause, 0, 19, page.room)
+    known = _REMEDIES.get(cause) or ("trouble " + detail).strip()
+    if cause != "settings" and page.has_phrase(known):
+        yield from page.word(known, 0, 19 + LINE, page.room)
+    else:
+        yield from page.text((detail[:_LONGEST_DETAIL],), 19 + LINE)
+    others: list[list[Part]] = [[("also " + other,)] for other, _ in faults[1:]]
+    if restart:
+        others.append([("restart " + restart,)])
+    yield from _ticker(page, banners, others, area)

@@ -1,0 +1,166 @@
+"""Write firmware/eewbox/glyphs.bin from wording.tsv, names.bin's characters and Debian's xfonts-shinonome.
+
+A value is a bitmap: its width, then its pages of that many bytes in the display's order. The keys are
+    CHARACTER          12 pixels high, for names and figures
+    FACE CHARACTER     a large numeral in one of FACES, with no space between
+    LANGUAGE:KEY       a whole phrase of wording.tsv, which a board then draws with one read
+    LANGUAGE:KEY/      a wide heading, made narrow enough to stand beside the drill's mark
+"""
+
+import csv
+from functools import cache
+from pathlib import Path
+
+import make_names
+from make_store import pack
+from numerals import numeral
+from pcf import Font
+from PIL import Image, ImageChops, ImageOps
+
+FONTS = Path("/usr/share/fonts/X11/misc")
+WORDING = Path(__file__).with_name("wording.tsv")
+
+FACES = {"L": (20, 5, "0123456789?"), "N": (13, 4, "0123456789")}  # width, pen and characters
+_LATIN = {12: "shnm6x12a", 14: "shnm7x14ab", 16: "shnm8x16ab"}
+# A phrase takes the largest size that fits its box: (width, height, sizes). Above 16, a size is a font doubled.
+_STYLES = {
+    "heading": (124, 16, (16, 14)),
+    "narrow": (90, 16, (16, 14, 12)),
+    "drill": (32, 16, (16, 14, 12)),
+    "huge": (128, 32, (32, 28, 24)),
+    "strong": (128, 16, (16, 14)),
+    "panel": (64, 32, (28, 16, 14)),
+    "unit": (16, 32, (16,)),
+    "half": (62, 32, (12,)),
+    "line": (124, 12, (12,)),
+    "tag": (72, 12, (12,)),
+    "side": (32, 32, (12,)),
+}
+_FAULT_MARK = """
+.....#.....
+....###....
+....###....
+...##.##...
+...##.##...
+..###.###..
+..###.###..
+.#########.
+.####.####.
+###########
+"""
+
+
+@cache
+def _font(name: str) -> Font:
+    return Font(FONTS / f"{name}.pcf.gz")
+
+
+def _canvas(width: int, height: int) -> Image.Image:
+    return Image.new("1", (width, height))
+
+
+def _doubled(image: Image.Image) -> Image.Image:
+    return image.resize((image.width * 2, image.height * 2), Image.Resampling.NEAREST)
+
+
+def _kanji(character: str, size: int) -> Image.Image:
+    """Bold above the smallest size: on an OLED, a thin dark stroke is lost in the glow around it."""
+    code = int.from_bytes(character.encode("euc_jp")) & 0x7F7F
+    if size <= 16:
+        return _font(f"shnmk{size}{'b' if size > 12 else ''}").glyph(code)
+    image = _doubled(_font(f"shnmk{size // 2}").glyph(code))
+    return ImageChops.logical_or(image, image.crop((-1, 0, size - 1, size)))
+
+
+def _glyph(character: str, size: int) -> Image.Image:
+    if not character.isascii():
+        return _kanji(character, size)
+    if size > 16:
+        return _doubled(_glyph(character, size // 2))
+    image = _font(_LATIN[size]).glyph(ord(character))
+    if character.isdigit():
+        return image
+    # Latin letters are set proportionally, which fits a fifth more on a line.
+    left, _, right, _ = image.getbbox() or (0, 0, size // 4 - 1, 0)
+    return image.crop((left, 0, right + 1, size))
+
+
+def _text(text: str, size: int) -> Image.Image:
+    lines = [[_glyph(character, size) for character in line] for line in text.split("|")]
+    widths = [sum(glyph.width for glyph in line) for line in lines]
+    image = _canvas(max(widths), size * len(lines))
+    for row, line in enumerate(lines):
+        x = (image.width - widths[row]) // 2
+        for glyph in line:
+            image.paste(glyph, (x, row * size))
+            x += glyph.width
+    return image
+
+
+def _centred(image: Image.Image, width: int, height: int) -> Image.Image:
+    """The ink, in the middle of a box."""
+    ink, box = image.crop(image.getbbox()), _canvas(width, height)
+    box.paste(ink, ((width - ink.width) // 2, (height - ink.height) // 2))
+    return box
+
+
+def phrase(text: str, style: str) -> Image.Image:
+    width, height, sizes = _STYLES[style]
+    if style == "side" and not text.isascii():
+        text = "|".join(text)
+    if style == "unit" and text in "+-":  # as heavy as the numeral before it
+        sign = _canvas(16, 16)
+        sign.paste(255, (1, 6, 15, 10))
+        sign.paste(255, (6, 1, 10, 15) if text == "+" else (1, 6, 15, 10))
+        return sign
+    images = (_text(text, size) for size in sizes)
+    image = next((one for one in images if one.width <= width and one.height <= height), None)
+    if not image:
+        raise ValueError(f"{WORDING.name}: {text!r} does not fit the style {style}")
+    if style == "side":
+        return _centred(image.transpose(Image.Transpose.ROTATE_90) if text.isascii() else image, 13, height)
+    if style == "tag":
+        return ImageChops.invert(_centred(image, image.width + 3, 13))
+    if style == "unit":
+        return _centred(image, image.width, 16)
+    return image if style in ("line", "half") else _centred(image, image.width, height)
+
+
+def _bitmap(image: Image.Image) -> bytes:
+    pages = (image.crop((0, top, image.width, top + 8)) for top in range(0, image.height, 8))
+    columns = (page.transpose(Image.Transpose.TRANSPOSE).tobytes("raw", "1;R") for page in pages)
+    return bytes((image.width,)) + b"".join(columns)
+
+
+def _fault_mark() -> Image.Image:
+    rows = _FAULT_MARK.split()
+    ink = bytes(255 * (pixel == "#") for pixel in "".join(rows))
+    return ImageOps.expand(Image.frombytes("L", (len(rows[0]), len(rows)), ink).convert("1"), (0, 1, 2, 1))
+
+
+def images() -> dict[str, Image.Image]:
+    characters = set(b"".join(make_names.records().values()).decode()) - {"\t"}
+    characters.update(map(chr, range(0x20, 0x7F)), "超深さ")
+    found = {character: _glyph(character, 12) for character in characters}
+    found["⚠"] = _fault_mark()
+    for face, (width, pen, numerals) in FACES.items():
+        for character in numerals:
+            found[face + character] = ImageOps.expand(numeral(character, width, pen), (1, 0))
+    found["L:"] = ImageOps.expand(numeral(":", 5, 5), (3, 0))
+    for row in csv.DictReader(WORDING.read_text(encoding="utf-8").splitlines()[1:], delimiter="\t"):
+        for language in ("ja", "en"):
+            key = f"{language}:{row['key']}"
+            found[key] = phrase(row[language], row["style"])
+            if row["style"] == "heading" and found[key].width > _STYLES["narrow"][0]:
+                found[key + "/"] = phrase(row[language], "narrow")
+    return found
+
+
+def files() -> dict[str, bytes]:
+    return {"glyphs.bin": pack({key: _bitmap(image) for key, image in images().items()})}
+
+
+if __name__ == "__main__":
+    for file_name, content in files().items():
+        (make_names.PACKAGE / file_name).write_bytes(content)
+        print(f"{file_name}: {len(content):,} bytes")
