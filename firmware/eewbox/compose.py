@@ -10,9 +10,13 @@ _STATUS = {"live": "0", "drill": "1"}
 def telegram(kind: str, office: str, status: str, cancelled: bool, issued: int, tokens: list[str]) -> bytes:
     """The basic group and these tokens, one line a part. `status` is "live", "drill" or "test"."""
     code = "20" if status == "test" else "%d%s" % (cancelled, _STATUS[status])
-    group = "%s %s %s %s" % (kind, office, code, jst.stamp(issued))
+    return split("%s %s %s %s" % (kind, office, code, jst.stamp(issued)), "".join([t + " " for t in tokens]))
+
+
+def split(group: str, text: str) -> bytes:
+    """As many parts as it takes. `group` lacks its part count, and each token of `text` ends in a space."""
     room = PART_BYTES - len(group + " C11 9999=\n")
-    text, bodies = "".join([token + " " for token in tokens]), []
+    bodies = []
     while len(text) > room:
         cut = text.rindex(" ", 0, room) + 1
         bodies.append(text[:cut])

@@ -58,7 +58,7 @@ class Framer:
         while True:
             buffer = self._buffer
             end = buffer.find(b" 9999", self._searched)
-            while end >= 0 and buffer[end + 5 : end + 6] not in (b" ", b"="):
+            while end >= 0 and buffer[end + 5 : end + 6] not in (b"=", b" ", b"\x03"):
                 end = buffer.find(b" 9999", end + 5)
             start = self._next_group(end + 1 if end >= 0 else len(buffer))
             if start >= 0:

@@ -21,3 +21,13 @@ def printable(text: str) -> str:
 
 def complain(error: object) -> None:
     print(f"eewbox: {printable(str(error))}", file=sys.stderr)
+
+
+class Refusals:
+    """Reports each piece of input that is refused while the rest goes on, and gives the exit status."""
+
+    status = 0
+
+    def __call__(self, message: str) -> None:
+        self.status = 1
+        complain(message)

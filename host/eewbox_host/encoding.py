@@ -1,0 +1,71 @@
+"""A file's bytes into text, however it was saved, a block at a time."""
+
+import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from itertools import chain
+
+from eewbox_host.errors import Refused
+
+BLOCK_BYTES = 65_536
+
+# EUC-JP comes before Shift_JIS, which would take it for half-width kana; the reverse fails at the first kanji.
+_NARROW = ("utf-8", "euc_jp", "cp932")
+_MARKS = (
+    (b"\xff\xfe\0\0", "utf-32"),
+    (b"\0\0\xfe\xff", "utf-32"),
+    (b"\xff\xfe", "utf-16"),
+    (b"\xfe\xff", "utf-16"),
+)
+_NEVER_INSIDE = (b"\n", b"\r", b" ", b"=", b">")  # no character of _NARROW has these as its second byte
+
+
+def blocks(file: io.BufferedReader) -> Iterator[str]:
+    """The text as it becomes available, with LF for every line end. Raises Refused for a broken gzip."""
+    lines = io.IncrementalNewlineDecoder(None, translate=True)
+    source = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+    try:
+        for text in _decode(iter(lambda: source.read1(BLOCK_BYTES), b"")):
+            yield lines.decode(text if text.isascii() else text.replace("\ufeff", "").replace("\u200b", ""))
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise Refused(f"the gzip data is damaged: {error}") from None
+    yield lines.decode("", final=True)
+
+
+def _decode(chunks: Iterator[bytes]) -> Iterator[str]:
+    first = next(chunks, b"")
+    chunks = chain([first], chunks)
+    if wide := _wide_encoding(first):
+        yield from codecs.iterdecode(chunks, wide, "replace")
+        return
+    # Each block is judged by itself: a log may be ASCII for a megabyte, or joined from files that differ.
+    held = b""
+    for chunk in chunks:
+        held += chunk
+        cut = max(map(held.rfind, _NEVER_INSIDE)) + 1 or (len(held) if len(held) > BLOCK_BYTES else 0)
+        yield _decode_narrow(held[:cut])
+        held = held[cut:]
+    yield _decode_narrow(held)
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0:4096:2].count(0), start[1:4096:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + min(len(start), 4096) // 16:  # UTF-16 with no mark
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_narrow(data: bytes) -> str:
+    for encoding in _NARROW:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return min(
+        (data.decode(encoding, "replace") for encoding in _NARROW), key=lambda text: text.count("\ufffd")
+    )
