@@ -110,7 +110,7 @@ class GatewayEnd(_End):
     """One connection at the gateway. `key` is the setting's hexadecimal; `nonce` is fresh from os.urandom.
 
     Write `greeting`. Pass whatever arrives to `receive`, and write what it returns. Once `stations` is not
-    None the box is genuine: write `seal(everything in force + a heartbeat)`, then `seal` of each later piece.
+    None the box is genuine: write `seal(a heartbeat + everything in force)`, then `seal` of each later piece.
     """
 
     def __init__(self, key: str, nonce: bytes) -> None:

@@ -1,0 +1,151 @@
+"""Outgoing TCP connections that never wait, and when to try again. It runs on CPython too."""
+
+import errno
+import select
+import socket
+
+from eewbox.edge.dns import Resolver
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from eewbox.edge.wifi import Wifi
+
+CONNECT_MS = 8000
+FIRST_PAUSE_MS = 500
+MAX_APART_MS = 30_000  # from the start of one attempt to the start of the next
+MAX_UNSENT = 4096
+
+
+class Down(Exception):
+    """A connection cannot go on. Its argument is the trouble, as the screen shows it."""
+
+
+class Wire:
+    """One connection. Its methods raise Down."""
+
+    def __init__(self, family: int, address: "Any") -> None:
+        self._unsent = b""
+        self._socket = socket.socket(family, socket.SOCK_STREAM)
+        self._socket.setblocking(False)
+        try:
+            self._socket.connect(address)
+        except OSError:
+            pass  # each platform has its own number for "in progress", and a failure shows in `connected`
+        self._poll = select.poll() if hasattr(select, "poll") else None
+
+    def _ready(self, writing: bool) -> bool:
+        if not self._poll:  # Windows
+            ours = [self._socket]
+            lists = vars(select)["select"]([] if writing else ours, ours if writing else [], ours, 0)
+            failed, ready = lists[2], any(lists)
+        else:
+            self._poll.register(self._socket, select.POLLOUT if writing else select.POLLIN)
+            events = self._poll.poll(0)
+            failed, ready = events and not events[0][1] & select.POLLOUT, bool(events)
+        if writing and failed:
+            raise Down("refused")
+        return ready
+
+    def connected(self) -> bool:
+        return self._ready(True)
+
+    def read(self, limit: int) -> bytes:
+        """What has arrived. The end of the connection is raised only when nothing is left to return."""
+        data = b""
+        while len(data) < limit and self._ready(False):
+            try:
+                piece = self._socket.recv(limit - len(data))
+            except OSError as error:
+                if error.errno == errno.EAGAIN:
+                    break
+                piece = b""
+            if not piece:
+                if data:
+                    break
+                raise Down("refused")
+            data += piece
+        return data
+
+    def write(self, data: bytes) -> None:
+        """Send what can be sent now. The rest goes with the next call, which may bring nothing."""
+        self._unsent += data
+        if len(self._unsent) > MAX_UNSENT:
+            raise Down("silent")
+        if self._unsent:
+            try:
+                self._unsent = self._unsent[self._socket.send(self._unsent) :]
+            except OSError as error:
+                if error.errno != errno.EAGAIN:
+                    self._unsent = b""  # it has ended, which `read` says after the last of its data
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+class Dialler:
+    """Connects to one server, for ever. With no `wifi`, on a computer, the system finds the address."""
+
+    def __init__(self, host: str, port: int, wifi: "Wifi | None", max_pause_ms: int) -> None:
+        self._host, self._port, self._wifi, self._max_pause_ms = host, port, wifi, max_pause_ms
+        self._resolver = Resolver(host)
+        self._wire: Wire | None = None
+        self._began_ms: int | None = None
+        self._next_ms = self._until_ms = self._failures = 0
+
+    def check_wifi(self) -> None:
+        if self._wifi and not self._wifi.up:
+            raise Down("wifi")
+
+    def dial(self, now_ms: int) -> Wire | None:
+        """Call each turn until it gives a connection. When it raises Down, or that ends, call `failed`."""
+        if now_ms < self._next_ms:
+            return None
+        if not self._wire:
+            if self._began_ms is None:
+                self._began_ms = now_ms
+            self._wire, self._until_ms = self._start(now_ms), now_ms + CONNECT_MS
+        if self._wire and self._wire.connected():
+            wire, self._wire = self._wire, None
+            return wire
+        if self._wire and now_ms >= self._until_ms:
+            raise Down("refused")
+        return None
+
+    def _start(self, now_ms: int) -> Wire | None:
+        try:
+            # An address that has just worked is tried at once, so that dead DNS does not delay a reconnection.
+            host = self._host
+            if self._wifi:
+                known = self._resolver.known if self._failures < 2 else None
+                host = known or self._resolver.resolve(self._wifi.dns, now_ms) or ""
+                if not host:
+                    return None
+            found = socket.getaddrinfo(host, self._port, 0, socket.SOCK_STREAM)
+        except (OSError, ValueError):
+            raise Down("dns")
+        chosen = found[self._failures % len(found)]
+        try:
+            return Wire(chosen[0], chosen[-1])
+        except OSError:
+            raise Down("refused")
+
+    def worked(self) -> None:
+        self._failures, self._began_ms = 0, None
+
+    def cancel(self) -> None:
+        if self._wire:
+            self._wire.close()
+        self._wire = self._began_ms = None
+        self._resolver.cancel()
+
+    def failed(self, now_ms: int) -> None:
+        began_ms = now_ms if self._began_ms is None else self._began_ms
+        self.cancel()
+        if self._wifi and not self._wifi.up:
+            self._next_ms = self._failures = 0  # no fault of the server's: try as soon as Wi-Fi is back
+            return
+        pause_ms = min(FIRST_PAUSE_MS << min(self._failures, 8), self._max_pause_ms)
+        self._next_ms = min(now_ms + pause_ms, began_ms + MAX_APART_MS)
+        self._failures += 1

@@ -1,0 +1,65 @@
+"""All that the box does over Wi-Fi. Each part is imported only if the settings use it, to spare the heap."""
+
+from eewbox.settings import Settings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from eewbox.box import Box
+    from eewbox.edge.ntp import Ntp
+    from eewbox.edge.standalone import WolfxLink
+    from eewbox.edge.tcp import TcpLink
+    from eewbox.edge.wifi import Wifi
+
+
+class Network:
+    """Give `links` to the Box, and call `step` each turn."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.links: list[TcpLink | WolfxLink] = []
+        self._wifi: Wifi | None = None
+        self._ntp: Ntp | None = None
+        self._wolfx: WolfxLink | None = None
+        self._keyed = bool(settings.servers and settings.key)
+        if not settings.wifi_ssid:
+            return
+        from eewbox.edge import wifi
+
+        self._wifi = wifi.Wifi(settings.wifi_ssid, settings.wifi_password)
+        if settings.servers:
+            from eewbox.edge import tcp
+            from eewbox.site import Site
+
+            stations = Site(settings).stations
+            for host, port in settings.servers:
+                self.links.append(tcp.TcpLink(host, port, settings.key, stations, self._wifi))
+        if settings.ntp_server:
+            from eewbox.edge import ntp
+
+            self._ntp = ntp.Ntp(settings.ntp_server)
+        if settings.wolfx_url:
+            from eewbox.edge import standalone
+
+            self._wolfx = standalone.WolfxLink(settings.wolfx_url, settings.area, self._wifi)
+            self.links.append(self._wolfx)
+
+    def step(self, box: "Box", now_ms: int) -> None:
+        if not self._wifi:
+            return
+        useful, gateway = not self.links, False
+        for link in self.links:
+            useful = useful or link.up
+            gateway = gateway or (link is not self._wolfx and link.up and not link.trouble)
+        self._wifi.step(now_ms, useful)
+        time_ms = self._ntp.step(self._wifi.dns, now_ms) if self._ntp and self._wifi.up else None
+        if time_ms is not None:
+            # Anyone on the way can forge NTP, and a trusted clock that is ahead makes every report look old.
+            # So beside a source that proves who it is, NTP's time is only shown.
+            proven = self._keyed or (self._wolfx and self._wolfx.gave_time)
+            box.clock.set(time_ms, now_ms, not proven)
+        if self._wolfx:
+            self._wolfx.step(box.view, gateway, now_ms)
+
+
+def start(settings: Settings) -> Network:
+    """It returns at once: the radio starts with the first step."""
+    return Network(settings)

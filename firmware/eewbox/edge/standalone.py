@@ -1,0 +1,168 @@
+"""The link of a box that reads Wolfx's WebSocket itself. See docs/standalone.md."""
+
+import os
+
+from eewbox.edge import tls, websocket
+from eewbox.edge.dial import Dialler, Down, Wire
+from eewbox.edge.wifi import Wifi
+from eewbox.edge.wolfx_stream import WolfxStream
+from eewbox.view import View
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+SILENCE_MS = 90_000  # the feed's heartbeat comes once a minute
+DEAD_MS = 75_000  # which leaves time to connect again before the box calls itself deaf
+OPENING_MS = 25_000  # from connecting to the first heartbeat
+PING_MS = 15_000
+MAX_PAUSE_MS = 30_000
+SETTLED_MS = 60_000  # a connection that ends sooner is a failure, and the pause before the next one grows
+SPARE_GATEWAY_MS = 300_000  # between handshakes that fail, while a gateway works
+READS = 4  # in one turn
+
+_LATEST = b"query_jmaeew"
+
+
+class WolfxLink:
+    """A Link (see box). What may block is done in `step`, which knows what the box is doing."""
+
+    name = "wolfx"
+    silence_ms = SILENCE_MS
+
+    def __init__(self, url: str, area: str | None, wifi: Wifi) -> None:
+        self.trouble = ""
+        self.gave_time = False
+        self._authority, _, path = url[len("wss://") :].partition("/")
+        self._host, _, port = self._authority.partition(":")
+        self._path, self._area = "/" + path, area
+        self._dialler = Dialler(self._host, int(port or 443), wifi, MAX_PAUSE_MS)
+        self._context: Any = None
+        self._connection: _Connection | None = None
+        self._spare_until_ms = 0
+
+    @property
+    def up(self) -> bool:
+        return bool(self._connection and self._connection.secure)
+
+    def step(self, view: View, gateway: bool, now_ms: int) -> None:
+        """Connect, a little at a time. `gateway` is whether another link works."""
+        if self.up:
+            return
+        # A handshake freezes the box for seconds at a time. Nothing that it could bring outranks a sounding
+        # alarm. Below that it may bring the rise to one, so it goes ahead unless a gateway would bring it too.
+        hold = view.sound == "alarm" or (
+            gateway and (view.sound or view.level or now_ms < self._spare_until_ms)
+        )
+        try:
+            self._dialler.check_wifi()
+            if view.time is None:
+                self.trouble = "no date"
+            elif hold:
+                self._close()
+                self._dialler.cancel()
+            elif self._connection:
+                self._connection.shake(now_ms)
+            else:
+                self._dial(view.time, now_ms)
+        except (Down, MemoryError) as error:
+            if self._connection:
+                self._spare_until_ms = now_ms + SPARE_GATEWAY_MS
+            self._fail(error, now_ms)
+
+    def _dial(self, time: int, now_ms: int) -> None:
+        wire = self._dialler.dial(now_ms)
+        if not wire:
+            return
+        try:
+            tls.set_rtc(time)
+            self._context = self._context or tls.load_roots()
+            client = websocket.Client(self._authority, self._path, os.urandom)
+            stream = WolfxStream(self._area)
+            self._connection = _Connection(
+                wire, tls.Session(self._context, wire, self._host), client, stream, now_ms
+            )
+        finally:
+            if not self._connection:
+                wire.close()
+        if self.trouble != "certificate":
+            self.trouble = "silent"  # until it is heard
+
+    def read(self, now_ms: int) -> bytes:
+        connection = self._connection
+        if not connection or not connection.secure:
+            return b""
+        telegrams: list[bytes] = []  # always whole, so a drop cuts none
+        try:
+            self._dialler.check_wifi()
+            connection.read(telegrams, now_ms)
+            self.trouble = "" if connection.stream.heartbeats else self.trouble
+        except (Down, MemoryError) as error:
+            if now_ms >= connection.began_ms + SETTLED_MS:
+                self._dialler.worked()
+            self._fail(error, now_ms)
+        self.gave_time = self.gave_time or connection.stream.heartbeats > 0
+        return b"".join(telegrams)
+
+    def _fail(self, error: Exception, now_ms: int) -> None:
+        self._close()
+        self.trouble = error.args[0] if isinstance(error, Down) else "silent"
+        self._dialler.failed(now_ms)
+
+    def _close(self) -> None:
+        connection, self._connection = self._connection, None
+        if connection:
+            connection.close()
+
+
+class _Connection:
+    def __init__(
+        self, wire: Wire, session: tls.Session, client: websocket.Client, stream: WolfxStream, now_ms: int
+    ) -> None:
+        self.secure = False
+        self.began_ms = now_ms
+        self.stream = stream
+        self._wire, self._session, self._client = wire, session, client
+        self._request = client.take_unsent()
+        self._dead_ms = now_ms + OPENING_MS
+        self._ping_ms = now_ms + PING_MS
+        self._pings = self._answered = 0
+
+    def shake(self, now_ms: int) -> None:
+        if now_ms >= self._dead_ms:
+            raise Down("silent")
+        self.secure = self._session.shake(self._request)
+
+    def read(self, telegrams: list[bytes], now_ms: int) -> None:
+        client, stream = self._client, self.stream
+        for _ in range(READS):
+            data = self._session.read()
+            if not data:
+                self._check_life(now_ms)
+                break
+            for piece, last in client.feed(data):
+                telegrams.append(stream.feed(piece, last))
+            if any(telegrams):
+                break  # the buzzer comes before the next message
+        if stream.heartbeats > self._answered:
+            # The latest report, which may be of any age, is asked for only once the feed's clock can judge it.
+            client.send(websocket.TEXT, b"ping" if self._answered else _LATEST)
+            self._answered, self._dead_ms = stream.heartbeats, now_ms + DEAD_MS
+        self._session.write(client.take_unsent())
+        if client.ended:
+            raise Down("refused")
+        if now_ms >= self._dead_ms:
+            raise Down("silent")
+
+    def _check_life(self, now_ms: int) -> None:
+        """A ping finds a dead or held-back connection sooner than the heartbeat, if the server answers pings."""
+        if now_ms < self._ping_ms or not self._client.opened:
+            return
+        if 0 < self._client.pongs < self._pings:
+            raise Down("silent")
+        self._client.send(websocket.PING, b"")
+        self._pings, self._ping_ms = self._pings + 1, now_ms + PING_MS
+
+    def close(self) -> None:
+        self._session.close()
+        self._wire.close()

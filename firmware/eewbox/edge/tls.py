@@ -1,0 +1,124 @@
+"""TLS over a Wire, with the certificate and the host name verified. MicroPython only."""
+
+import gc
+import io
+
+import machine
+import tls
+
+from eewbox import jst
+from eewbox.edge.dial import Down, Wire
+
+ROOTS = "roots.der"  # certificates in DER, one after another
+READ_BYTES = 1024
+
+_BAD_CERTIFICATE = range(-0x3080, -0x207F)  # mbedtls's errors from X.509
+
+
+def set_rtc(time: int) -> None:
+    """TLS checks a certificate's dates by the RTC, in UTC. A date, unlike seconds, suits either epoch."""
+    utc = time - 9 * 3600
+    year, month, day, hour, minute, second = jst.split(utc)
+    machine.RTC().datetime((year, month, day, (utc // jst.DAY + 2) % 7, hour, minute, second, 0))
+
+
+def load_roots() -> tls.SSLContext:
+    """Raises Down if there is no root to verify with."""
+    context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
+    context.verify_mode = tls.CERT_REQUIRED
+    loaded = False
+    try:
+        with open(ROOTS, "rb") as file:
+            while len(head := file.read(4)) == 4 and head[:2] == b"\x30\x82":  # a sequence, and its length
+                root = head + file.read(head[2] << 8 | head[3])
+                try:
+                    context.load_verify_locations(root)
+                    loaded = True
+                except ValueError:
+                    pass  # of a kind that this port cannot read; the others may do
+    except OSError:
+        pass
+    if not loaded:
+        raise Down("certificate")
+    return context
+
+
+class _Pipe(io.IOBase):
+    """What mbedtls reads and writes in place of the socket."""
+
+    def __init__(self, wire: Wire) -> None:
+        self.wire = wire
+        self.reads: int | None = 0  # how many more it is allowed; None for any number
+
+    def readinto(self, buffer: bytearray) -> int | None:
+        if self.reads is not None:
+            if not self.reads:
+                return None
+            self.reads -= 1
+        try:
+            data = self.wire.read(min(len(buffer), READ_BYTES))
+        except Down:
+            return 0  # an error would make MicroPython throw away what it has already decrypted
+        buffer[: len(data)] = data
+        return len(data) or None
+
+    def write(self, data: bytes) -> int:
+        self.wire.write(bytes(data))
+        return len(data)
+
+    def ioctl(self, request: int, argument: int) -> int:
+        return 0
+
+
+class Session:
+    """Its methods raise Down, and it may run out of memory. The caller closes the Wire."""
+
+    def __init__(self, context: tls.SSLContext, wire: Wire, host: str) -> None:
+        gc.collect()  # it needs 16 kB in one piece
+        self._pipe = _Pipe(wire)
+        self._buffer = bytearray(READ_BYTES)
+        try:
+            self._stream = context.wrap_socket(
+                self._pipe, server_hostname=host, do_handshake_on_connect=False
+            )
+        except OSError:
+            raise Down("refused")
+
+    def shake(self, first: bytes) -> bool:
+        """One step of the handshake, which may take seconds on a Pico. When it is done, `first` is sent.
+
+        Left alone, mbedtls would check the chain and exchange keys in one call, and the watchdog might not
+        wait for that. With one read a step it must return between the server's records.
+        """
+        self._pipe.reads = 1
+        self._pipe.wire.write(b"")
+        try:
+            if not self._stream.write(first):
+                return False
+        except ValueError:
+            raise Down("certificate")
+        except OSError as error:
+            raise Down("certificate" if error.errno in _BAD_CERTIFICATE else "refused")
+        self._pipe.reads = None
+        return True
+
+    def read(self) -> bytes:
+        try:
+            count = self._stream.readinto(self._buffer)
+        except (OSError, ValueError):
+            count = 0
+        if count == 0:
+            raise Down("refused")
+        return bytes(memoryview(self._buffer)[:count]) if count else b""
+
+    def write(self, data: bytes) -> None:
+        try:
+            if data:
+                self._stream.write(data)
+            else:
+                self._pipe.wire.write(b"")
+        except (OSError, ValueError):
+            raise Down("refused")
+
+    def close(self) -> None:
+        self._stream.close()

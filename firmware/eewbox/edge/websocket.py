@@ -1,0 +1,121 @@
+"""A WebSocket client (RFC 6455) with no I/O. Messages come out in pieces, so that none must fit in the heap."""
+
+import binascii
+import hashlib
+
+MAX_HEADER_BYTES = 4096  # the server's HTTP reply
+MAX_FRAME_BYTES = 1 << 20
+
+CONTINUATION, TEXT, BINARY, CLOSE, PING, PONG = 0, 1, 2, 8, 9, 10
+_GUID = b"258EAFA5-E914-47DA-95CA-C5AB0DC85B11"
+_LENGTH_BYTES = {126: 2, 127: 8}
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+class Client:
+    """`random(count)` gives fresh bytes. Write what `take_unsent` returns, and stop once `ended` is set."""
+
+    def __init__(self, host: str, path: str, random: "Callable[[int], bytes]") -> None:
+        self.opened = False
+        self.ended = ""  # why
+        self.pongs = 0
+        self._random = random
+        key = _base64(random(16))
+        self._accept = _base64(hashlib.sha1(key + _GUID).digest())
+        self._unsent = (
+            "GET %s HTTP/1.1\r\nHost: %s\r\nUser-Agent: eewbox\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+            "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: %s\r\n\r\n" % (path, host, key.decode())
+        ).encode()
+        self._buffer = b""
+        self._left = 0  # of the payload of the frame in progress
+        self._in_message = self._final = False
+
+    def take_unsent(self) -> bytes:
+        unsent, self._unsent = self._unsent, b""
+        return unsent
+
+    def send(self, kind: int, payload: bytes) -> None:
+        """Queue one frame of at most 125 bytes."""
+        mask = self._random(4)
+        masked = bytes([byte ^ mask[at & 3] for at, byte in enumerate(payload)])
+        self._unsent += bytes((0x80 | kind, 0x80 | len(payload))) + mask + masked
+
+    def feed(self, data: bytes) -> list[tuple[bytes, bool]]:
+        """The pieces of messages in these bytes, each with whether it is the last of its message."""
+        pieces: list[tuple[bytes, bool]] = []
+        if self.ended:
+            return pieces
+        self._buffer += data
+        try:
+            if self.opened or self._read_reply():
+                while self._left or self._read_header(pieces):
+                    if self._left:
+                        if not self._buffer:
+                            break
+                        piece, self._buffer = self._buffer[: self._left], self._buffer[self._left :]
+                        self._left -= len(piece)
+                        pieces.append((piece, self._final and not self._left))
+        except ValueError as error:  # what came before it still counts
+            self.ended, self._buffer = error.args[0], b""
+        return pieces
+
+    def _read_reply(self) -> bool:
+        end = self._buffer.find(b"\r\n\r\n", 0, MAX_HEADER_BYTES)
+        if end < 0:
+            if len(self._buffer) >= MAX_HEADER_BYTES:
+                raise ValueError("the reply is too long")
+            return False
+        lines = self._buffer[:end].split(b"\r\n")
+        if lines[0].split()[1:2] != [b"101"]:
+            raise ValueError("the server does not switch to WebSocket")
+        if not any(
+            line.lower().startswith(b"sec-websocket-accept:") and line[21:].strip() == self._accept
+            for line in lines
+        ):
+            raise ValueError("the reply is not to our request")
+        self._buffer, self.opened = self._buffer[end + 4 :], True
+        return True
+
+    def _read_header(self, pieces: list[tuple[bytes, bool]]) -> bool:
+        """Take a data frame's header or a whole control frame, if it is all here."""
+        buffer = self._buffer
+        if len(buffer) < 2:
+            return False
+        final, kind, length = buffer[0] >= 0x80, buffer[0] & 0x7F, buffer[1]  # reserved bits spoil the kind
+        if length & 0x80:
+            raise ValueError("a frame is masked")
+        start = 2 + _LENGTH_BYTES.get(length, 0)
+        if len(buffer) < start:
+            return False
+        if start > 2:
+            length = int.from_bytes(buffer[2:start], "big")
+        if kind in (CLOSE, PING, PONG) and final and length <= 125:
+            if len(buffer) < start + length:
+                return False
+            self._buffer = buffer[start + length :]
+            self._control(kind, buffer[start : start + length])
+            return True
+        if kind not in ((CONTINUATION,) if self._in_message else (TEXT, BINARY)):
+            raise ValueError("a frame is out of place")
+        if length > MAX_FRAME_BYTES:
+            raise ValueError("a frame is too long")
+        self._buffer, self._left, self._final, self._in_message = buffer[start:], length, final, not final
+        if final and not length:
+            pieces.append((b"", True))
+        return True
+
+    def _control(self, kind: int, payload: bytes) -> None:
+        if kind == PING:
+            self.send(PONG, payload)
+        elif kind == PONG:
+            self.pongs += 1
+        else:
+            self.send(CLOSE, payload[:2] if len(payload) > 1 else b"")
+            raise ValueError("the server has closed")
+
+
+def _base64(data: bytes) -> bytes:
+    return binascii.b2a_base64(data).strip()
