@@ -1,0 +1,234 @@
+"""The rules for one earthquake. Each case is named after its rule in docs/alerts.md."""
+
+from cases.bench import Bench
+from cases.writing import cancel, forecast, row, same, warning, warning_cancel
+
+PLUM_ONLY = {"code": "36", "place": "222 N383 E1409 010 10", "accuracy": "11811", "kind": "/09//"}
+ONE_STATION = {"code": "36", "accuracy": "11411"}
+
+
+def case_levels():
+    Bench().shows(level="idle", sound=None, lit="green", closed=False)
+    Bench().at(0, forecast(0, row("03", 9))).shows(level="info", sound=None, lit="green", closed=False)
+    Bench().at(0, forecast(0, row("04", 9))).shows(
+        level="caution", sound="caution", lit="amber", closed=False
+    )
+    Bench().at(0, forecast(0, row("5-", 9))).shows(level="alarm", sound="alarm", lit="red", closed=True)
+
+
+def case_the_buzzer_starts_with_the_report():
+    same(Bench().at(0, forecast(0, row("5-", 9))).hz > 0, True)
+
+
+def case_the_threshold_moves_caution_and_never_alarm():
+    Bench(min_intensity="3").at(0, forecast(0, row("03", 9))).shows(level="caution")
+    Bench(min_intensity="7").at(0, forecast(0, row("04", 9))).shows(level="info")
+    Bench(min_intensity="7").at(0, forecast(0, row("5-", 9))).shows(level="alarm", sound="alarm")
+    Bench(min_intensity="0").at(0, forecast(0)).shows(level="info", sound=None)
+
+
+def case_volume_and_quiet_hours_never_silence_an_alarm():
+    for quiet in ({"volume": "0"}, {"quiet_hours": "11:00-13:00"}, {"quiet_hours": "22:00-12:30"}):
+        bench = (
+            Bench(**quiet).at(0, forecast(0, row("04", 9))).shows(level="caution", sound=None, lit="amber")
+        )
+        bench.at(1, forecast(1, row("5-", 9), number=2)).shows(sound="alarm")
+        same((bench.hz > 0, bench.volume), (True, 100))
+    Bench(quiet_hours="22:00-12:00").at(0, forecast(0, row("04", 9))).shows(sound="caution")
+
+
+def case_01_the_upper_value_of_our_row():
+    rows = (row("07", 5, "10", "220"), row("5-04", 9))
+    Bench().at(0, forecast(0, *rows)).shows(level="alarm", intensity="5-", or_more=False)
+    Bench().at(0, forecast(0, row("04//", 9))).shows(level="caution", intensity="4", or_more=True)
+
+
+def case_02_a_flagged_row():
+    Bench().at(0, forecast(0, row("04", 9, "10"))).shows(level="alarm", intensity="4", warned=True)
+
+
+def case_02_listed_with_no_row():
+    Bench().at(0, warning(0, "220 222")).shows(level="alarm", intensity=None, countdown=None, sound="alarm")
+
+
+def case_02_a_warning_for_other_places():
+    Bench().at(0, warning(0, "220", row("6+", 9, "10", "220"))).shows(level="info", sound=None)
+    Bench().at(0, forecast(0, row("04", 9), kind="11///")).shows(level="caution")
+
+
+def case_03_rounded_up_and_never_below_zero():
+    bench = Bench().at(0, forecast(0, row("5-", 10))).shows(countdown=10)
+    bench.at(0.5).shows(countdown=10).at(9.5).shows(countdown=1).at(10).shows(countdown=0).at(15).shows(
+        countdown=0
+    )
+
+
+def case_03_a_late_report_has_less_time_left():
+    Bench().at(4, forecast(0, row("5-", 10))).shows(countdown=6)
+
+
+def case_03_arrived():
+    Bench().at(0, forecast(0, row("5-", None, "01"))).shows(countdown=0, sound="alarm")
+
+
+def case_03_plum_has_no_countdown():
+    Bench().at(0, forecast(0, row("5-", 30, "09"))).shows(countdown=None, imminent=True, sound="alarm")
+
+
+def case_03_across_midnight():
+    Bench().at(43_195, forecast(43_195, row("5-", 43_210))).shows(countdown=15)
+
+
+def case_04_plum_only_sounds_and_shows_no_hypocentre():
+    bench = Bench().at(0, forecast(0, row("5-//", 0, "09"), **PLUM_ONLY))
+    bench.shows(level="alarm", sound="alarm", epicentre=None, magnitude=None)
+    bench.at(1, forecast(1, row("5-", 9), number=2)).shows(epicentre="288", magnitude=76)
+
+
+def case_05_one_station():
+    report = forecast(0, row("6-//", 9), **ONE_STATION)
+    Bench().at(0, report).shows(level="info", intensity=None, sound=None)
+    Bench(low_accuracy="true").at(0, report).shows(level="alarm", intensity="6-")
+    Bench().at(0, forecast(0, row("6-//", 9, "10"), **ONE_STATION)).shows(level="alarm", intensity="6-")
+
+
+def case_05_the_level_method():
+    near = forecast(0, code="35", place="222 N384 E1410 010 //", accuracy="118//")
+    far = forecast(0, code="35", place="222 N391 E1410 010 //", accuracy="118//")
+    Bench().at(0, near).shows(level="info", intensity=None)
+    Bench(low_accuracy="true").at(0, near).shows(level="alarm", intensity="5-", or_more=True)
+    Bench(low_accuracy="true").at(0, far).shows(level="info", intensity=None)
+    Bench(low_accuracy="true", latitude="38.85", longitude="141.0").at(0, far).shows(level="alarm")
+    Bench(low_accuracy="true", latitude="38.8", longitude="141.0").at(0, far).shows(level="info")
+
+
+def case_06_hold_the_worst():
+    bench = Bench().at(0, forecast(0, row("6-", 20, "10")))
+    bench.at(1, forecast(1, row("04", 25), number=2)).shows(level="alarm", intensity="6-", countdown=24)
+    bench.at(2, forecast(2, number=3)).shows(level="alarm", intensity="6-", countdown=23, warned=True)
+
+
+def case_06_the_countdown_follows_the_newest():
+    older, newer = forecast(1, row("6-", 30), number=8), forecast(1, row("5-", 20), number=9)
+    Bench().at(2, older, newer).shows(intensity="6-", countdown=18)
+    Bench().at(2, newer, older).shows(intensity="6-", countdown=18)
+    Bench().at(2, forecast(2, row("5-", 12), number=1), newer).shows(countdown=10)
+
+
+def case_07_once_a_rise():
+    bench = Bench().at(0, forecast(0, row("04", 20))).shows(sounds_started=1)
+    bench.at(1, forecast(0, row("04", 20)), forecast(1, row("04", 19), number=2)).shows(sounds_started=1)
+    bench.at(2, forecast(2, row("04", 19, "10"), number=3)).shows(sound="alarm", sounds_started=2)
+    bench.at(3, forecast(3, row("5+", 19, "10"), number=4)).shows(sounds_started=3)
+
+
+def case_07_until_20_s_after_the_arrival():
+    Bench().at(0, forecast(0, row("5-", 30))).at(49.9).shows(sound="alarm").at(50).shows(
+        sound=None, level="alarm"
+    )
+
+
+def case_07_with_no_time_left_it_still_sounds():
+    Bench().at(60, forecast(0, row("5-", 5))).at(79.9).shows(sound="alarm").at(80).shows(sound=None)
+
+
+def case_07_later_reports_of_arrival_do_not_prolong_it():
+    bench = Bench().at(0, forecast(0, row("5-", 5)))
+    bench.at(15, forecast(15, row("5-", None, "01"), number=2)).at(24).shows(sound="alarm").at(25).shows(
+        sound=None
+    )
+
+
+def case_07_muted_until_the_next_rise():
+    bench = Bench().at(0, forecast(0, row("5-", 30))).press().shows(sound=None, level="alarm", closed=True)
+    bench.at(1, forecast(1, row("5-", 30), number=2)).shows(sound=None)
+    bench.at(2, forecast(2, row("5+", 30), number=3)).shows(sound="alarm", sounds_started=2)
+
+
+def case_07_a_stuck_button_mutes_nothing():
+    bench = Bench().at(0.5)
+    bench.down = True
+    bench.at(1).at(2, forecast(2, row("5-", 30))).at(3).at(9).shows(sound="alarm", drill=False)
+
+
+def case_08_a_cancel_ends_it_whatever_its_number():
+    for ending in (cancel(5, number=3), warning_cancel(5)):
+        bench = Bench().at(0, forecast(0, row("5-", 30), number=42, final=9)).at(5, ending)
+        bench.shows(level="idle", sound="cancel", subject="cancel", closed=False, sounds_started=2)
+        bench.at(6, cancel(6)).at(10).shows(sound=None, sounds_started=2).at(25).shows(subject="idle")
+
+
+def case_08_silent_unless_it_had_sounded():
+    Bench().at(0, forecast(0)).at(5, cancel(5)).shows(level="idle", sound=None, subject="idle")
+    Bench().at(5, cancel(5)).shows(sound=None, subject="idle")
+    Bench().at(0, forecast(0, row("5-", 0))).at(60).at(61, cancel(61)).shows(sound="cancel")
+
+
+def case_08_only_its_own_event():
+    Bench().at(0, forecast(0, row("5-", 30))).at(5, cancel(5, event=2)).shows(level="alarm", sound="alarm")
+
+
+def case_08_no_revival():
+    Bench().at(5, cancel(5), forecast(5, row("07", 30), number=9)).shows(level="idle", sound=None)
+
+
+def case_08_a_later_report_starts_afresh():
+    bench = Bench().at(0, forecast(0, row("07", 30))).press().at(5, cancel(5))
+    bench.at(6, forecast(6, row("5-", 30), number=2)).shows(level="alarm", intensity="5-", sound="alarm")
+
+
+def case_08_a_late_cancel_takes_back_only_what_came_before_it():
+    bench = Bench().at(6, forecast(0, row("07", 30, "10")), forecast(6, row("04", 30), number=2), cancel(5))
+    bench.shows(level="caution", intensity="4", sound="caution")
+
+
+def case_11_old_news():
+    Bench().at(180, forecast(0, row("5-", 9))).shows(level="alarm")
+    Bench().at(181, forecast(0, row("5-", 9))).shows(level="idle", sound=None)
+
+
+def case_11_an_old_cancel_changes_nothing():
+    Bench().at(0, forecast(0, row("5-", 170))).at(190, cancel(5)).shows(level="alarm")
+
+
+def case_11_a_wrong_or_missing_clock_never_silences():
+    for bench in (Bench(beat=None), Bench(beat="TV0 HF1 HW1 HT1", ahead=9000), Bench(ahead=-9000)):
+        bench.at(0, forecast(0, row("5-", 9))).shows(level="alarm", sound="alarm", countdown=9)
+
+
+def case_11_trust_lasts_a_day():
+    for seconds, level in ((86_399, "idle"), (86_400, "alarm")):
+        bench = Bench()
+        bench.beat = "TV0 HF1 HW1 HT1"
+        bench.at(seconds, forecast(0, row("5-", 9))).shows(level=level)
+
+
+def case_11_an_unvouched_time_never_moves_a_trusted_clock():
+    bench = Bench()
+    bench.beat, bench.ahead = "TV0 HF1 HW1 HT1", 9000
+    bench.at(1, forecast(1, row("5-", 9))).shows(level="alarm", countdown=8)
+
+
+def case_12_the_end():
+    Bench().at(0, forecast(0, final=9)).at(119).shows(level="info").at(120).shows(level="idle")
+    bench = Bench().at(0, forecast(0, row("5-", 30))).at(149).shows(level="alarm", closed=True)
+    bench.at(150).shows(level="idle", closed=False, lit="green")
+
+
+def case_12_a_late_repeat_does_not_sound():
+    report = forecast(0, row("5-", 9))
+    Bench().at(0, report).at(150).at(160, report).shows(level="idle", sound=None)
+    Bench(beat="TV0 HF1 HW1 HT1").at(0, report).at(150).at(3000, report).shows(level="idle", sounds_started=1)
+
+
+def case_13_damage_is_dropped_and_counted():
+    good = forecast(0, row("5-", 9))
+    for bad in (good.replace(b"N381", b"N3?1"), good.replace(b"S5-5-", b"S5?5-"), good[:-9]):
+        bench = Bench(beat=None).at(0, bad, forecast(0, event=2)).shows(level="info", damaged=1)
+        bench.at(1, good).shows(level="alarm")
+
+
+def case_13_damage_elsewhere_and_unknown_codes_do_not_matter():
+    rows = ("220 S?? 1", row("5-", 9, "78"), row("04", 9, area="999"))
+    report = forecast(0, *rows, place="998 N381 E1429 010 76", accuracy="77777", kind="777AB")
+    Bench().at(0, b"55 03 00 300101120000 C11 NEW 9999=", report).shows(level="alarm", damaged=0)
