@@ -114,10 +114,11 @@ def _earthquake(content: Content) -> Iterator[str]:
     else:
         yield _field("Detected", _time(content.get("detected")))
     if content.get("assumed_hypocenter"):  # its depth and magnitude are placeholders
-        yield _field("Detected near", place, "hypocentre and magnitude not known")
+        yield _field("Near", place, "hypocentre and magnitude not known")
     else:
         size = "M over 8" if hypocenter.get("magnitude_over_8") else _with("M{}", hypocenter.get("magnitude"))
-        deep = "very shallow" if depth == 0 else _with("{} km deep", depth)
+        deep = _with("{} km deep or more" if hypocenter.get("depth_or_more") else "{} km deep", depth)
+        deep = "very shallow" if depth == 0 else deep
         yield _field("Hypocentre", place, deep, size, _with("from {}", hypocenter.get("source")))
 
 
@@ -234,11 +235,11 @@ def _tsunami(content: Content) -> Iterator[str]:
 
 
 def _graded(content: Content) -> Iterator[str]:
-    yield _field("Grade", content["grade"])
+    yield _field("Grade", content.get("grade"))
 
 
 def _volcano(content: Content) -> Iterator[str]:
-    for volcano in content["volcanoes"]:
+    for volcano in content.get("volcanoes", ()):
         yield _field(
             "Volcano",
             _join(volcano["code"], volcano["name"], volcano.get("crater"), separator=" "),
@@ -259,7 +260,7 @@ def _volcano(content: Content) -> Iterator[str]:
     for label, key in (("Ash plume", "colored_plume"), ("White plume", "white_plume")):
         if plume := observation.get(key):
             height = _with("{} m above the crater", plume["above_crater_m"])
-            yield _field(label, height, plume["height_condition"], _with("heading {}", plume["direction"]))
+            yield _field(label, height, plume["height_condition"], _with("direction {}", plume["direction"]))
     for wind in observation.get("winds", ()):
         speed, source = _with("{} kt", wind["knots"]), _with("from {}°", wind["from_degrees"])
         yield _field("Wind", _with("at {} ft", wind["height_ft"]), speed, source)

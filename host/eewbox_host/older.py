@@ -108,9 +108,8 @@ def _quake(telegram: Telegram) -> Content:
     time, epicentre, mark, direction, distance, north, east, depth, size, _, _ = _QUAKE.read(code, BODY)
     rows = code[BODY + _QUAKE.width :].split()
     last = rows.pop() if rows else b""
-    _, _, no_tsunami, new_intensity, new_hypocentre, sea_level, forecast = _COMMENTS.read(last + b" ", 0)[
-        0
-    ].decode()
+    flags = _COMMENTS.read(last + b" ", 0)[0].decode()
+    no_tsunami, new_intensity, new_hypocentre, sea_level, forecast = list(flags[2:])
     depth_km, magnitude = read_count(depth), read_count(size)
     hypocenter = _place("epicentres", epicentre) | {
         "latitude": _degrees("latitude", north, 90),

@@ -1,10 +1,10 @@
 """JMA's XML bulletins: their content as typed values, and what each says to a box. See docs/bulletins.md."""
 
-import re
+import io
 import unicodedata
-import zlib
 from collections.abc import Callable
 
+from eewbox_host import encoding
 from eewbox_host.bulletins import document, eew, megaquake, parts, quake, tsunami, volcano
 from eewbox_host.bulletins.document import Element
 from eewbox_host.bulletins.parts import Content
@@ -56,30 +56,26 @@ _KINDS: dict[str | None, tuple[Callable[[Element, Content], Content] | None, Cal
     "subsequent_quake": (megaquake.read, megaquake.subsequent_quake_for_box),
     "volcano": (volcano.read, volcano.for_box),
 }
-_TYPE_CODE = re.compile(r"(?<![A-Z])V[A-Z]{3}[0-9]{2}(?![0-9])")
-_GZIP = b"\x1f\x8b"
 
 
 def read(data: bytes) -> Message:
-    """One bulletin as a feed delivers it, gzipped or not. Raises Refused."""
-    if data.startswith(_GZIP):
-        data = _gunzip(data)
-    if len(data) > document.MAX_BYTES:
-        raise document.too_large()
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        raise Refused("the XML is not in UTF-8") from None
-    return read_text(text)
+    """One bulletin as a feed delivers it, in any encoding, gzipped or not. Raises Refused."""
+    blocks, length = [], 0
+    for block in encoding.blocks(io.BufferedReader(io.BytesIO(data))):
+        blocks.append(block)
+        length += len(block)
+        if length > document.MAX_BYTES:
+            raise document.too_large()
+    return read_text("".join(blocks))
 
 
 def read_text(text: str) -> Message:
     """One bulletin, with or without a heading line before it. Raises Refused."""
-    heading, report = document.parse(text)
+    report = document.parse(text)
     if report.tag != "Report":
         raise Refused(f"this XML is not a JMA bulletin: its root is <{report.tag[:40]}>, not <Report>")
     shared = parts.heading(report)
-    kind, type_code = _identify(report, shared, heading)
+    kind, type_code = _identify(report, shared)
     content = {"kind": kind, "type": type_code} | shared
     read_body, for_box = _KINDS.get(kind, (None, None))
     if kind == "test":
@@ -93,31 +89,18 @@ def read_text(text: str) -> Message:
     return Message(content, lambda: telegrams)
 
 
-def _gunzip(data: bytes) -> bytes:
-    """No more than one byte past the limit is ever unpacked."""
-    unpacker = zlib.decompressobj(wbits=31)
-    try:
-        unpacked = unpacker.decompress(data, document.MAX_BYTES + 1)
-    except zlib.error as error:
-        raise Refused(f"the gzip data is damaged: {error}") from None
-    if not unpacker.eof and len(unpacked) <= document.MAX_BYTES:
-        raise Refused("the gzip data is cut short")
-    return unpacked
-
-
-def _identify(report: Element, shared: Content, heading: str) -> tuple[str | None, str | None]:
-    """The kind and the type. For an unknown title, only the heading line can tell the type."""
-    title = unicodedata.normalize("NFKC", report["Control/Title"].required().text[:100])
-    match = _TYPE_CODE.search(heading)
-    named = match[0] if match else None
-    known = _TITLES.get(title.removesuffix("a"))  # the tsunami titles gained an "a" in 2013
+def _identify(report: Element, shared: Content) -> tuple[str | None, str | None]:
+    """The kind and the type, or neither if the title is a new one."""
+    title = report["Control/Title"].required()
+    if "\ufffd" in title.text:  # a damaged warning must not pass quietly as an unknown type
+        raise title.wrong("readable")
+    # The tsunami titles end in an "a" that their older editions lack.
+    known = _TITLES.get(unicodedata.normalize("NFKC", title.text[:100]).removesuffix("a"))
     if not known:
-        return None, named
+        return None, None
     kind, current, *others = known
     if current == "VXSE56" and megaquake.is_transitional(report):
         return "nankai", current
-    if named == current or named in others:
-        return kind, named
     if current == "VYSE51":
         code = report["Body/EarthquakeInfo/InfoSerial/Code"].text
         other = code == "200" if code else shared["serial"] is None  # the regular meeting's has no number

@@ -123,19 +123,18 @@ def too_large() -> Refused:
     return Refused(f"the XML is larger than {MAX_BYTES // 2**20} MiB")
 
 
-def parse(text: str) -> tuple[str, Element]:
-    """The heading that comes before the XML, and the root element."""
+def parse(text: str) -> Element:
+    """The root element. A heading line may come before the XML."""
     start = _START.search(text, 0, MAX_BYTES)
     if not start:
         raise Refused("there is no XML in it")
-    heading = text[: start.start()]
     # The line that carried it may have added ETX, padding or an end-of-file mark.
     data = text[start.start() : MAX_BYTES + 1].rstrip("\0\x03\x1a \t\r\n").encode(errors="surrogatepass")
     if max(len(text), len(data)) > MAX_BYTES:
         raise too_large()
 
     parser = expat.ParserCreate("utf-8")  # the text is already decoded, whatever its declaration says
-    skipped_lines = heading.count("\n")
+    skipped_lines = text.count("\n", 0, start.start())
     top = Element("", {}, "", 0)
     open_elements = [top]
     texts: list[list[str]] = [[]]
@@ -175,4 +174,4 @@ def parse(text: str) -> tuple[str, Element]:
         raise Refused(f"the XML is damaged or cut short{inside} at line {line}: {cause}") from None
     finally:
         parser.StartElementHandler = None  # it refers to the parser: a cycle would keep the tree alive
-    return heading, top.children[0]
+    return top.children[0]

@@ -14,7 +14,7 @@ _UPPER_INTENSITIES = parts.INTENSITIES | _OVER
 _UPPER_LONG_PERIODS = parts.LONG_PERIODS | _OVER
 _AT_SEA = {"内陸": False, "海域": True}
 _NO_MAGNITUDE = 8  # the magnitude's rank with the level method or an assumed hypocentre
-_STATION = re.compile("[0-9][0-9A-Z]{5,9}")
+_STATION = re.compile("[0-9][0-9A-Z]{4,15}")
 _SHORT_EPICENTRE = re.compile("(?!9999)[0-9]{4}")  # 9999 would end the telegram
 
 
@@ -87,14 +87,14 @@ def _long_periods(element: Element) -> Content | None:
 
 
 def _area(area: Element) -> Content:
-    warned, state = area["Category/Kind/Code"].code(2)
-    plum = state == "9"
-    arrived = not plum and (state == "1" or "到達と推測" in area["Condition"].text)
+    kind = area["Category/Kind/Code"].code(2)
+    plum = kind[1] == "9"
+    arrived = not plum and (kind[1] == "1" or "到達と推測" in area["Condition"].text)
     time = area["ArrivalTime"].time()
     return {
         **parts.place(area, 3),
         **_intensities(area["ForecastInt"].required()),
-        "warning": warned == "1",
+        "warning": kind[0] == "1",
         "arrival": None if plum or arrived else time,
         "arrived": arrived,
         "plum": plum,
@@ -204,7 +204,7 @@ def _tokens(content: Content, kind: str) -> list[str]:
         _flags(*ranks, 9 if accuracy["settled"] else None),
         _flags(hypocenter["at_sea"], content["warning"], plum),
         _flags(content["change"]["max_intensity"], content["change"]["reason"]),
-        [_row(area) for area in content["areas"]],
+        [] if kind == "61" else [_row(area) for area in content["areas"]],
     )
     observed = [_reading(each) for each in content.get("stations", ()) if each["intensity"] is not None]
     return tokens + (["EIP", *observed] if observed else [])
