@@ -73,7 +73,7 @@ class Framer:
                 self._buffer, self._searched, self._open = buffer[end + 5 :], 0, False
             else:
                 break
-        if self._open and len(buffer) > self._limit:
+        if self._open and len(buffer) > self._limit // (2 if self._is_list(buffer) else 1):
             buffer = bytearray(self._fit(bytes(buffer), found) or buffer[-BODY:])
             self._open = len(buffer) > BODY
         self._buffer = buffer if self._open else buffer[-BODY:]
@@ -88,9 +88,13 @@ class Framer:
             at = buffer.find(b" C", at + 2, end)
         return -1
 
+    def _is_list(self, code: bytes | bytearray) -> bool:
+        """Types 61 and 62 are thinned early: a board's fragmented heap may have no room for three parts."""
+        return self._thin is not None and code[0] == 54
+
     def _fit(self, code: bytes, found: list[bytes | Damaged]) -> bytes:
         """The code within the limit, or nothing."""
-        if len(code) > self._limit and self._thin:
+        if self._thin and len(code) > self._limit // (4 if self._is_list(code) else 1):
             code = self._thin(code)
         if len(code) <= self._limit:
             return code
