@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 _TAG = b"EIP "
 _MAX_CODE = 16  # JMA fixes no width; its own sample has 7 and 8
-_CODE = re.compile(rb"[0-9A-Z]+$")
+_CODE = re.compile(rb"[0-9][0-9A-Z]*$")
 _VALUE = re.compile(rb"P([-0-9A-H][0-9]|//) ")
 
 
