@@ -1,4 +1,4 @@
-"""Write firmware/eewbox/glyphs.bin from wording.tsv, names.bin's characters and Debian's xfonts-shinonome.
+"""Write firmware/eewbox/glyphs.bin from wording.tsv, the names' characters and Debian's xfonts-shinonome.
 
 A value is a bitmap: its width, then its pages of that many bytes in the display's order. The keys are
     CHARACTER          12 pixels high, for names and figures
@@ -17,18 +17,22 @@ from numerals import numeral
 from pcf import Font
 from PIL import Image, ImageChops, ImageOps
 
+from eewbox_host.tables import table
+
 FONTS = Path("/usr/share/fonts/X11/misc")
 WORDING = Path(__file__).with_name("wording.tsv")
 
 FACES = {"L": (20, 5, "0123456789?"), "N": (13, 4, "0123456789")}  # width, pen and characters
+_IN_FIGURES = "超深さ"  # what eewbox.pages writes around numbers
 _LATIN = {12: "shnm6x12a", 14: "shnm7x14ab", 16: "shnm8x16ab"}
-# A phrase takes the largest size that fits its box: (width, height, sizes). Above 16, a size is a font doubled.
+# (width, height, sizes): a phrase takes the largest size that fits. Above 16, a size is a font doubled.
 _STYLES = {
     "heading": (124, 16, (16, 14)),
     "narrow": (90, 16, (16, 14, 12)),
     "drill": (32, 16, (16, 14, 12)),
     "huge": (128, 32, (32, 28, 24)),
     "strong": (128, 16, (16, 14)),
+    "title": (112, 16, (16, 14)),
     "panel": (64, 32, (28, 16, 14)),
     "unit": (16, 32, (16,)),
     "half": (62, 32, (12,)),
@@ -135,12 +139,13 @@ def _bitmap(image: Image.Image) -> bytes:
 def _fault_mark() -> Image.Image:
     rows = _FAULT_MARK.split()
     ink = bytes(255 * (pixel == "#") for pixel in "".join(rows))
-    return ImageOps.expand(Image.frombytes("L", (len(rows[0]), len(rows)), ink).convert("1"), (0, 1, 2, 1))
+    return ImageOps.expand(Image.frombytes("L", (len(rows[0]), len(rows)), ink).convert("1"), (0, 1, 1, 1))
 
 
 def images() -> dict[str, Image.Image]:
-    characters = set(b"".join(make_names.records().values()).decode()) - {"\t"}
-    characters.update(map(chr, range(0x20, 0x7F)), "超深さ")
+    rows = (row for name in make_names.TABLES.values() for row in table(name).values())
+    characters = {character for row in rows for character in row["name"] + make_names.english(row)}
+    characters.update(map(chr, range(0x20, 0x7F)), _IN_FIGURES)
     found = {character: _glyph(character, 12) for character in characters}
     found["⚠"] = _fault_mark()
     for face, (width, pen, numerals) in FACES.items():

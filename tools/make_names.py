@@ -10,7 +10,7 @@ from pathlib import Path
 
 from make_store import pack
 
-from eewbox.names import AS_AREA, code_key
+from eewbox.names import AREA_INDEX, AS_AREA, code_key, digest
 from eewbox_host.tables import Row, table
 
 PACKAGE = Path(__file__).parents[1] / "firmware" / "eewbox"
@@ -125,14 +125,17 @@ def english(row: Row) -> str:
 
 
 def records() -> dict[str, bytes]:
-    found: dict[str, bytes] = {}
+    found = {
+        AREA_INDEX: b"".join(digest(row["name"]) + code.encode() for code, row in table("areas").items())
+    }
     for name, file_name in TABLES.items():
         for code, row in table(file_name).items():  # current codes come before retired ones
             centre = [row["latitude"], row["longitude"]] if name == "area" else []
             record = "\t".join([row["name"], english(row), *centre]).encode()
             as_area = name == "epicentre" and found.get("a" + code, b"").startswith(record + b"\t")
             found[name[0] + code] = AS_AREA if as_area else record
-            found.setdefault(code_key(name, row["name"]), code.encode())
+            if name != "area":
+                found.setdefault(code_key(name, row["name"]), code.encode())
     return found
 
 

@@ -51,6 +51,13 @@ _BEARINGS = {
 }  # fmt: skip
 
 
+def _bitmap(key: str) -> bytes | None:
+    try:
+        return GLYPHS.get(key)
+    except OSError:
+        return None
+
+
 def _short(name: str) -> str:
     for long, short in _SHORTER:
         name = name.replace(long, short)
@@ -99,30 +106,23 @@ class Canvas:
         self.language = language
         self.x = self.y = 0  # added to every position
         self._pages = [0] * (HEIGHT // 8)
-        self._read: dict[str, bytes | None] = {" ": _SPACE}
-
-    def bitmap(self, key: str) -> bytes | None:
-        if key not in self._read:
-            try:
-                self._read[key] = GLYPHS.get(key)
-            except OSError:
-                self._read[key] = None
-        return self._read[key]
 
     def has_phrase(self, key: str) -> bool:
-        return self.bitmap(self.language + ":" + key) is not None
+        return _bitmap(self.language + ":" + key) is not None
 
     def phrase(self, key: str) -> bytes:
-        return self.bitmap(self.language + ":" + key) or _UNREADABLE
+        return _bitmap(self.language + ":" + key) or _UNREADABLE
 
     def numerals(self, text: str) -> list[bytes]:
         """32 pixels high. Three digits are narrow, and take the room of two."""
         face, pitch = ("N", 15) if len(text) == 3 else ("L", 22)
-        return [self.bitmap(face + digit) or _segments(digit, pitch) for digit in text]
+        return [_bitmap(face + digit) or _segments(digit, pitch) for digit in text]
 
     def gather(self, *parts: "Part") -> "Generator[None, None, list[bytes]]":
         """The bitmaps of a line of text, with a space between its parts."""
         bitmaps = []
+        # Kept for this line only: glyphs held for a whole picture would cut a board's free heap into scraps.
+        read = {" ": _SPACE}
         for part in parts:
             bitmaps.append(_SPACE)
             if isinstance(part, str):
@@ -135,10 +135,14 @@ class Canvas:
                 text = names.name(part[0], part[1], self.language) or part[1]
                 text = _short(text) if self.language == "en" else text
                 yield
-            for count, character in enumerate(text, 1):
-                bitmaps.append(self.bitmap(character) or _UNREADABLE)
-                if not count % _READS_A_TURN:
-                    yield
+            for at in range(len(text)):
+                character = text[at : at + 1]  # MicroPython keeps for ever each one that iterating gives
+                if character not in read:
+                    read[character] = _bitmap(character) or _UNREADABLE
+                    if len(read) % _READS_A_TURN == 1:
+                        yield
+                bitmaps.append(read[character])
+        yield
         return bitmaps[1:]
 
     def put(self, bitmaps: "Sequence[bytes]", x: int, y: int, room: int = 0) -> int:

@@ -1,6 +1,6 @@
 """JMA's names for the codes of "area", "epicentre", "coast" and "volcano", read from flash.
 
-Nothing here raises when names.bin is missing or damaged. What an alarm depends on then comes from spare_areas.
+Nothing here raises when names.bin is missing or damaged: what an alarm needs then comes from spare_areas.
 """
 
 from binascii import crc32
@@ -9,11 +9,18 @@ from eewbox.store import Store
 
 STORE = Store("names.bin")
 AS_AREA = b"="  # the record of an epicentre that has the names of the area with its code
+AREA_INDEX = "A"  # the key of one record that has every area's digest, each followed by its code
+
+_area_index = b""
+
+
+def digest(japanese_name: str) -> bytes:
+    return crc32(japanese_name.encode()).to_bytes(4, "little")
 
 
 def code_key(table: str, japanese_name: str) -> str:
     """A digest takes a third of the room of a name."""
-    return "%s%x" % (table[0].upper(), crc32(japanese_name.encode()))
+    return table[0].upper() + digest(japanese_name).hex()
 
 
 def name(table: str, code: str | None, language: str) -> str | None:
@@ -32,11 +39,19 @@ def name(table: str, code: str | None, language: str) -> str | None:
 def code(table: str, japanese_name: str) -> str | None:
     """Where a retired code shares a name, the current one."""
     try:
-        record = STORE.get(code_key(table, japanese_name))
+        record = _area_code(japanese_name) if table == "area" else STORE.get(code_key(table, japanese_name))
     except OSError:
         spare = _spare(" %s " % japanese_name) if table == "area" else None
         return spare[0] if spare and spare[1] == japanese_name else None
     return record.decode() if record else None
+
+
+def _area_code(japanese_name: str) -> bytes | None:
+    """A feed's warning can name all 188 areas before the buzzer starts, so their 1.3 kB index is kept."""
+    global _area_index
+    _area_index = _area_index or STORE.get(AREA_INDEX) or b""
+    at = _area_index.find(digest(japanese_name))
+    return None if at % 7 else _area_index[at + 4 : at + 7]
 
 
 def centre(area: str) -> tuple[float, float] | None:

@@ -34,13 +34,15 @@ _ADVICE = {
     "flash": "take cover",
     "ashfall": "stay in",
 }
+# Where 弱 or 強 goes when it is alone and when it is above "or more", and where that goes.
+_SIGN_ROWS = {"ja": (34, 18, 38), "en": (26, 17, 29)}
 _OVER = {"ja": "m超", "en": "m+"}
 _DEPTH = {"ja": "深さ%dkm", "en": "(%d km deep)"}
 _REMEDIES = {"eew_feed": "check gateway", "tsunami_feed": "check gateway", "clock": "check time"}
 
 
 class Page(Canvas):
-    """A canvas with the parts that pages share. `tsunami` is the grade of a notice that another page hides."""
+    """A canvas with the parts that pages share. `tsunami` is the grade of one that this page hides."""
 
     def __init__(
         self, language: str, turn: int, shift: int, drill: bool, faulty: bool, tsunami: str | None
@@ -92,7 +94,7 @@ class Page(Canvas):
         if self._faulty:
             mark = yield from self.gather("⚠")
             right -= width(mark)
-            self.put(mark, right + 2, _FOOT)
+            self.put(mark, right + 1, _FOOT)
             yield
         bitmaps = yield from self.gather(*parts)
         if extra:
@@ -110,11 +112,11 @@ class Page(Canvas):
         x = self.put(self.numerals(name[0]), x + (1 if or_more or name[1:] else 8), _MIDDLE)
         self.band(_HALF - 2, _MIDDLE + 2, 1, _MIDDLE_ROWS - 4)
         yield
+        alone, above, below = _SIGN_ROWS[self.language]
         if name[1:]:
-            y = _MIDDLE if or_more else _MIDDLE + (16 if self.language == "ja" else 8)
-            yield from self.word("lower" if name[1] == "-" else "upper", x + (0 if or_more else 2), y)
+            yield from self.word("lower" if name[1] == "-" else "upper", x + 2, above if or_more else alone)
         if or_more:
-            yield from self.word("or more", x, _MIDDLE + 13 + (7 if self.language == "ja" else -3))
+            yield from self.word("or more", x, below)
 
 
 def _place(epicentre: str | None) -> "Part":
@@ -244,9 +246,10 @@ def observed(
 
 
 def _banner(kind: str, grade: str, subject: str, drill: bool) -> "list[Part]":
-    parts: list[Part] = [("mark drill",)] if drill else []
-    parts.append(("%s %s %s" % ("mark" if kind == "tsunami" else "banner", kind, grade),))
-    return parts + [("volcano", subject)] if kind == "volcano" else parts
+    if drill:
+        return [("drill " + kind,)]  # one phrase, which no break of the line can part from its 訓練
+    title = ("%s %s %s" % ("mark" if kind == "tsunami" else "banner", kind, grade),)
+    return [title, ("volcano", subject)] if kind == "volcano" else [title]
 
 
 def _ticker(page: Page, banners: "Sequence[Banner]", others: "list[list[Part]]", area: str | None) -> "Steps":
