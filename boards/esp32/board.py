@@ -1,0 +1,30 @@
+"""The original ESP32 on a DevKitC or its like. Plain values, read by the firmware and by the host's tools alike."""
+
+NAME = "esp32"
+MACHINE = "with ESP32"  # how sys.implementation._machine ends; an S2, S3 or C3 has other pins
+INSTALL = """\
+1. Download the newest .bin file from https://micropython.org/download/ESP32_GENERIC/
+2. pip install esptool
+3. esptool --port PORT erase-flash
+4. esptool --port PORT write-flash 0x1000 FILE.bin"""
+
+# None of these is a strapping pin or is driven at boot, and none is taken by a WROVER's PSRAM.
+PINS = {
+    "uart_tx": 23,
+    "uart_rx": 19,
+    "sda": 21,
+    "scl": 22,
+    "green": 32,
+    "amber": 33,
+    "red": 25,
+    "button": 18,
+    "relay": 26,
+    "buzzer": 27,
+}
+# Left out: 0, 2, 5, 12 and 15 choose how the chip boots; 1 and 3 are the console; 6 to 11 are the flash;
+# 14 is driven at boot; 34 to 39 have neither an output nor a pull-up.
+USABLE = (4, 13, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33)
+
+# For each controller, the pins that it can reach: (sda, scl) and (uart_rx, uart_tx).
+I2C = {0: (USABLE, USABLE)}
+UART = {2: (USABLE, USABLE)}

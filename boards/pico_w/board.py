@@ -1,0 +1,33 @@
+"""Raspberry Pi Pico W. Plain values, read by the firmware and by the host's tools alike."""
+
+NAME = "pico_w"
+MACHINE = "Pico W with RP2040"  # how sys.implementation._machine ends
+INSTALL = """\
+1. Download the newest .uf2 file from https://micropython.org/download/RPI_PICO_W/
+2. Hold the BOOTSEL button while you plug the board in. A drive named RPI-RP2 appears.
+3. Copy the file onto that drive. The board restarts by itself."""
+
+# Every GPIO is an input with a pull-down until the firmware runs, so none sounds or switches at boot.
+PINS = {
+    "uart_tx": 0,
+    "uart_rx": 1,
+    "sda": 4,
+    "scl": 5,
+    "green": 10,
+    "amber": 11,
+    "red": 12,
+    "button": 13,
+    "relay": 14,
+    "buzzer": 15,
+}
+USABLE = tuple(range(23)) + (26, 27, 28)  # 23, 24, 25 and 29 belong to the radio
+
+# For each controller, the pins that it can reach: (sda, scl) and (uart_rx, uart_tx).
+I2C = {
+    0: ((0, 4, 8, 12, 16, 20, 28), (1, 5, 9, 13, 17, 21)),
+    1: ((2, 6, 10, 14, 18, 22, 26), (3, 7, 11, 15, 19, 27)),
+}
+UART = {
+    0: ((1, 13, 17), (0, 12, 16, 28)),
+    1: ((5, 9, 21), (4, 8, 20)),
+}

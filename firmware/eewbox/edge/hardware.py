@@ -1,0 +1,71 @@
+"""The buzzer, lamps, relay and button on a board's pins. Any of them may be absent."""
+
+from machine import I2C, PWM, Pin
+
+from eewbox.edge.oled import Oled
+from eewbox.pins import controller
+from eewbox.settings import ABSENT
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_I2C_HZ = 400_000
+_I2C_TIMEOUT_US = 20_000  # what a stuck bus costs; an ESP32 counts it in ticks of 10 ms
+_FULL_DUTY = 32_768  # a square wave is as loud as a buzzer gets
+
+
+class Hardware:
+    """Everything starts switched off, so that a restart makes no sound of its own."""
+
+    def __init__(self, board: "Any", pins: dict[str, int], passive: bool) -> None:
+        self._outputs = {
+            part: Pin(pins[part], Pin.OUT, value=0)
+            for part in ("buzzer", "relay", "green", "amber", "red")
+            if pins[part] != ABSENT
+        }
+        self._pwm = None
+        if passive and "buzzer" in self._outputs:
+            self._pwm = PWM(self._outputs["buzzer"], freq=1000, duty_u16=0)
+        self._button = None if pins["button"] == ABSENT else Pin(pins["button"], Pin.IN, Pin.PULL_UP)
+        self.oled = None
+        sda, scl = pins["sda"], pins["scl"]
+        if ABSENT not in (sda, scl):
+            number = controller(board.I2C, sda, scl) or 0
+            self.oled = Oled(I2C(number, sda=Pin(sda), scl=Pin(scl), freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US))
+
+    def buzz(self, hz: int, volume: int) -> None:
+        if not self._pwm:
+            self._set("buzzer", hz > 0 and volume > 0)
+        elif hz:
+            self._pwm.freq(hz)
+            self._pwm.duty_u16(_FULL_DUTY * volume * volume // 10_000)  # the ear hears ratios
+        else:
+            self._pwm.duty_u16(0)  # a PWM that is stopped instead may stop high, and heat a coil
+
+    def lamps(self, green: bool, amber: bool, red: bool) -> None:
+        self._set("red", red)
+        self._set("amber", amber)
+        self._set("green", green)
+
+    def relay(self, closed: bool) -> None:
+        self._set("relay", closed)
+
+    def show(self, frame: bytearray, dim: bool) -> None:
+        if self.oled:
+            self.oled.show(frame, dim)
+
+    def pressed(self) -> bool:
+        return self._button is not None and not self._button.value()
+
+    def switch_off(self) -> None:
+        """Before the firmware stops: nothing may go on saying that the box is listening."""
+        self.buzz(0, 0)
+        self.relay(False)
+        self.lamps(False, False, False)
+        if self.oled:
+            self.oled.switch_off()
+
+    def _set(self, part: str, on: bool) -> None:
+        if part in self._outputs:
+            self._outputs[part].value(on)

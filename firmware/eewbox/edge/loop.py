@@ -1,0 +1,177 @@
+"""The one loop of a board: the box first, then one small piece of whatever else is waiting."""
+
+import gc
+import time
+
+from eewbox import __version__, jst
+from eewbox.edge import restart
+from eewbox.edge.journal import Journal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+    from typing import Any
+
+    from machine import WDT
+
+    from eewbox.box import Box, Record
+    from eewbox.edge.console import Console
+    from eewbox.edge.hardware import Hardware
+    from eewbox.edge.uart import UartLink
+    from eewbox.telegram import Telegram
+
+PROTOCOL = 1
+STATUS, LOG, STOP = "76", "77", "78"
+
+COLLECT_MS = 500  # well before the heap fills, so that no collection falls between a last byte and the buzzer
+REPEAT_MS = 60_000  # a part that keeps failing is reported this often
+MAX_ERRORS = 20  # out of the box itself within ERROR_WINDOW_MS, before a restart is worth forgetting an alarm
+ERROR_WINDOW_MS = 10_000
+
+_PAUSE_MS = 5  # between bytes: longer than this, and no telegram is on its way in
+
+
+class Loop:
+    def __init__(
+        self, board: str, box: "Box", hardware: "Hardware", console: "Console", network: "Any"
+    ) -> None:
+        self._board = board
+        self._box = box
+        self._hardware = hardware
+        self._console = console
+        self._network = network
+        self._journal = Journal(box)
+        self._now_ms = 0
+        self._restart = ""
+        self._stopping = False
+        self._oled_failed = False
+        self._reported_ms: dict[str, int] = {}
+        self._errors, self._errors_until_ms = 0, 0
+        box.observers.append(self._record)
+        box.on_command = self._obey
+
+    def begin(self, cause: str, detail: str) -> None:
+        self._restart = cause
+        self._record({"record": "start", "firmware": __version__, "cause": cause, "detail": detail})
+        try:
+            self._journal.restore()
+        except Exception as error:
+            self.fail("notices", error)
+
+    def run(self, watchdog: "WDT", serial: "Sequence[Console | UartLink]") -> None:
+        ticks, collect_ms = time.ticks_ms(), 0
+        while not self._stopping:
+            watchdog.feed()
+            before, ticks = ticks, time.ticks_ms()
+            now_ms = self._now_ms = self._now_ms + time.ticks_diff(ticks, before)  # ticks wrap; this does not
+            try:
+                busy = self._box.step(now_ms)
+            except Exception as error:
+                busy = False
+                self._survive(error)
+            heard_ms = 0
+            for link in serial:
+                heard_ms = max(heard_ms, link.heard_ms)
+            if self._serve(now_ms, heard_ms, busy) or busy:
+                continue
+            if now_ms >= collect_ms and now_ms > heard_ms + _PAUSE_MS:
+                collect_ms = now_ms + COLLECT_MS
+                gc.collect()
+            else:
+                time.sleep_ms(1)
+        self._shut_down()
+        watchdog.feed()
+
+    def fail(self, part: str, error: Exception) -> None:
+        if self._now_ms >= self._reported_ms.get(part, -REPEAT_MS) + REPEAT_MS:
+            self._reported_ms[part] = self._now_ms
+            self._record({"record": "failure", "part": part, "cause": restart.describe(error)})
+
+    def _serve(self, now_ms: int, heard_ms: int, busy: bool) -> bool:
+        """Rule 18: each part fails alone. Return whether more is waiting."""
+        oled, drawing = self._hardware.oled, False
+        try:
+            if self._network:
+                self._network.step(self._box, now_ms)
+        except Exception as error:
+            self.fail("network", error)
+        try:
+            if oled:
+                drawing = oled.step(now_ms)
+                if self._oled_failed == oled.working:
+                    self._oled_failed = not oled.working
+                    failure = {"record": "failure", "part": "oled", "cause": "no answer"}
+                    self._record(failure if self._oled_failed else {"record": "recovery", "part": "oled"})
+        except Exception as error:
+            self.fail("oled", error)
+        try:
+            self._console.step(now_ms)
+        except Exception as error:
+            self.fail("console", error)
+        try:
+            if not (busy or drawing):
+                self._journal.step(now_ms, heard_ms)
+        except Exception as error:
+            self.fail("flash", error)
+        return drawing
+
+    def _record(self, record: "Record") -> None:
+        self._console.say(record)
+        self._journal.observe(record)
+
+    def _survive(self, error: Exception) -> None:
+        """One error costs one turn, and the alarm goes on. Only a box that keeps failing is restarted."""
+        gc.collect()
+        if self._now_ms >= self._errors_until_ms:
+            self._errors, self._errors_until_ms = 0, self._now_ms + ERROR_WINDOW_MS
+        self._errors += 1
+        if self._errors >= MAX_ERRORS:
+            self._shut_down()
+            restart.crash(error)
+        try:
+            self.fail("box", error)
+        except MemoryError:
+            pass
+
+    def _shut_down(self) -> None:
+        try:
+            self._hardware.switch_off()
+            self._journal.close()
+        except Exception:  # nothing is left that could report it
+            pass
+
+    def _obey(self, link: str, command: "Telegram") -> None:
+        """Only someone with a cable in the box may command it."""
+        if link != self._console.name:
+            return
+        if command.type == STATUS:
+            self._console.say(self._status())
+        elif command.type == LOG:
+            self._console.answer = self._log()
+        elif command.type == STOP:
+            self._stopping = True
+
+    def _status(self) -> "Record":
+        box, now_ms = self._box, self._now_ms
+        trusted_ms = box.clock.trusted_ms(now_ms)
+        return {
+            "record": "status",
+            "protocol": PROTOCOL,
+            "firmware": __version__,
+            "board": self._board,
+            "area": box.settings.area,
+            "coast": box.settings.coast,
+            "uptime_s": now_ms // 1000,
+            "restart": self._restart,
+            "trusted_time": None if trusted_ms is None else jst.iso(trusted_ms // 1000),
+            "damaged": box.damaged,
+            "faults": box.view.faults,
+            "state": box.state(),
+        }
+
+    def _log(self) -> "Iterator[Record]":
+        count = 0
+        for entry in self._journal.entries():
+            count += 1
+            yield {"record": "log", "entry": entry}
+        yield {"record": "log_end", "count": count}

@@ -1,0 +1,40 @@
+"""The UART as a link. The box only listens on it."""
+
+from machine import UART, Pin
+
+from eewbox.health import SILENCE_MS
+from eewbox.pins import controller
+from eewbox.settings import ABSENT
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+BUFFER_BYTES = 4096  # 355 ms at 115200 baud, or six ordinary reports while the loop is held up
+_MOST_BYTES = 1024  # in one turn
+_BATCH_BYTES = 128
+
+
+class UartLink:
+    name = "uart"
+    silence_ms = SILENCE_MS
+    trouble = ""
+
+    def __init__(self, board: "Any", rx: int, tx: int, baud: int) -> None:
+        self.heard_ms = 0
+        self._held = b""
+        pins: dict[str, Any] = {"rx": Pin(rx, Pin.IN, Pin.PULL_UP)}  # with nothing connected, no noise
+        if tx != ABSENT:
+            pins["tx"] = Pin(tx)
+        self._uart = UART(controller(board.UART, rx, tx) or 0, baud, rxbuf=BUFFER_BYTES, **pins)
+
+    def read(self, now_ms: int) -> bytes:
+        waiting = self._uart.any()  # asking for more than this would wait for the next byte
+        if waiting:
+            self.heard_ms = now_ms
+            self._held += self._uart.read(min(waiting, _MOST_BYTES)) or b""
+            # Framing a dozen bytes each turn would fill the heap in mid-telegram, just before the buzzer is due.
+            if len(self._held) < _BATCH_BYTES and b"=" not in self._held:
+                return b""
+        data, self._held = self._held, b""
+        return data

@@ -1,0 +1,56 @@
+"""Which GPIO does what: the board's own choice, then the owner's where the board allows it."""
+
+from eewbox.settings import ABSENT, Settings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Controllers = dict[int, tuple[tuple[int, ...], tuple[int, ...]]]
+
+
+def assign(board: "Any", settings: Settings) -> dict[str, int]:
+    """The pin of each part. A wrong override joins `settings.mistakes`, and its part keeps the board's pin."""
+    overrides = {part: pin for part, pin in settings.pins.items() if pin != board.PINS[part]}
+    while True:  # a part that returns to its own pin may clash with the next override
+        pins = dict(board.PINS)
+        pins.update(overrides)
+        for part in sorted(overrides):
+            objection = _objection(board, pins, part)
+            if objection:
+                settings.mistakes.append(("pin_" + part, "pin_%s %s" % (part, objection)))
+                del overrides[part]
+                break
+        else:
+            return pins
+
+
+def controller(controllers: "Controllers", first: int, second: int) -> int | None:
+    """The number of the I2C or UART controller that reaches both pins."""
+    for number, (firsts, seconds) in controllers.items():
+        if (first == ABSENT or first in firsts) and (second == ABSENT or second in seconds):
+            return number
+    return None
+
+
+def _objection(board: "Any", pins: dict[str, int], part: str) -> str:
+    pin = pins[part]
+    if pin == ABSENT:
+        return ""
+    if pin not in board.USABLE:
+        return "must be none or, on %s, one of %s" % (board.NAME, _listed(board.USABLE))
+    for other in sorted(pins):
+        if other != part and pins[other] == pin:
+            return "must not be %d, which pin_%s has; move that too, or set it to none" % (pin, other)
+    for controllers, first, second in ((board.I2C, "sda", "scl"), (board.UART, "uart_rx", "uart_tx")):
+        if part in (first, second) and controller(controllers, pins[first], pins[second]) is None:
+            pairs = [
+                "pin_%s %s with pin_%s %s" % (first, _listed(firsts), second, _listed(seconds))
+                for firsts, seconds in controllers.values()
+            ]
+            return "must make a pair: " + "; or ".join(pairs)
+    return ""
+
+
+def _listed(pins: tuple[int, ...]) -> str:
+    return ", ".join([str(pin) for pin in pins])

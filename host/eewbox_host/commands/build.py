@@ -1,0 +1,23 @@
+import argparse
+from pathlib import Path
+
+from eewbox_host import boards, build, owner_settings
+from eewbox_host.errors import printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--board", choices=boards.names(), required=True)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: build/BOARD)")
+    owner_settings.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    files = build.bundle(args.board, build.read_settings(args.settings, owner_settings.overrides(args)))
+    out = args.out or Path("build", args.board)
+    build.write(files, out)
+    print(
+        printable(
+            f"{out}: {len(files)} files, {build.size(files) // 1024} kB of {build.MAX_BYTES // 1024} kB"
+        )
+    )
+    return 0

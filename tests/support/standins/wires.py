@@ -1,0 +1,72 @@
+"""Joins the stand-ins to the rig: events go out to a file, and orders come in through a pipe.
+
+It also gives the desktop's `time` the 30-bit ticks of a board, and reports `micropython.kbd_intr`.
+"""
+
+import gc
+import json
+import os
+import select
+import sys
+import time
+
+import micropython
+
+given = json.loads(os.getenv("RIG"))  # what the rig last said of the world; orders update it
+
+_PERIOD = 1 << 30
+_START = time.ticks_ms()
+_events = open(given["events"], "ab")
+_orders = open(given["orders"], "rb")
+_poll = select.poll()
+_poll.register(_orders, select.POLLIN)
+
+
+def now_ms():
+    return time.ticks_ms() - _START + given["skipped_ms"]
+
+
+def tell(kind, *values):
+    _events.write(json.dumps((now_ms(), kind) + values) + "\n")
+
+
+def listen():
+    for _ in _poll.ipoll(0):
+        order = _orders.readline()
+        if not order:
+            sys.exit()  # the rig has gone
+        given.update(json.loads(order))
+        if "run" in given:
+            exec(given.pop("run"), {"sys": sys})
+        gc.collect()
+        tell("obeyed", gc.mem_alloc())
+
+
+class _Time:
+    def __getattr__(self, name):
+        return getattr(time, name)
+
+    def ticks_ms(self):
+        return (given["ticks_ms"] + now_ms()) % _PERIOD
+
+    def ticks_add(self, ticks, delta):
+        return (ticks + delta) % _PERIOD
+
+    def ticks_diff(self, end, start):
+        return (end - start + _PERIOD // 2) % _PERIOD - _PERIOD // 2
+
+    def sleep_ms(self, ms):
+        time.sleep_ms(ms)
+        listen()
+
+
+class _MicroPython:
+    def __getattr__(self, name):
+        return getattr(micropython, name)
+
+    def kbd_intr(self, character):
+        tell("kbd_intr", character)
+
+
+sys.modules["time"] = _Time()
+sys.modules["micropython"] = _MicroPython()
