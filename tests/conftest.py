@@ -1,10 +1,14 @@
+import json
 import os
 import shutil
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+
+from eewbox_host import build, cli
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -28,3 +32,30 @@ def micropython():
     if not found:
         pytest.skip("no micropython command: it has no wheel for this platform")
     return found
+
+
+@pytest.fixture(scope="session")
+def compiled(tmp_path_factory):
+    """A folder that holds the firmware and the cases as a board does: compiled."""
+    folder = tmp_path_factory.mktemp("compiled")
+    for package in (ROOT / "firmware" / "eewbox", ROOT / "tests" / "cases"):
+        for name, data in build.compile_folder(package).items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
+    return folder
+
+
+@pytest.fixture
+def eewbox(capsys):
+    """Runs the command in this process, and gives its status, its output and its complaints."""
+
+    def run(*arguments):
+        try:
+            status = cli.main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        rows = [json.loads(line) for line in out.splitlines()] if "--json" in arguments else None
+        return SimpleNamespace(status=status, out=out, err=err, rows=rows)
+
+    return run

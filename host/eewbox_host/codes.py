@@ -87,8 +87,8 @@ def _heading(report: Report) -> dict[str, Any]:
             "longitude": report.longitude,
             "depth_km": report.depth_km,
             "magnitude": None if magnitude is None else magnitude / 10,
-            "at_sea": {48: False, 49: True}.get(report.body[11][2]),
         },
+        "at_sea": {48: False, 49: True}.get(report.body[11][2]),
         "accuracy": {
             "epicenter": epicentre,
             "depth": depth,

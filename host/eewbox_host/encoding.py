@@ -10,6 +10,7 @@ from itertools import chain
 from eewbox_host.errors import Refused
 
 BLOCK_BYTES = 65_536
+_LONGEST_RUN = 262_144  # with no safe place to cut; past it, a cut may cost one character
 
 # EUC-JP comes before Shift_JIS, which would take it for half-width kana; the reverse fails at the first kanji.
 _NARROW = ("utf-8", "euc_jp", "cp932")
@@ -44,7 +45,7 @@ def _decode(chunks: Iterator[bytes]) -> Iterator[str]:
     held = b""
     for chunk in chunks:
         held += chunk
-        cut = max(map(held.rfind, _NEVER_INSIDE)) + 1 or (len(held) if len(held) > BLOCK_BYTES else 0)
+        cut = max(map(held.rfind, _NEVER_INSIDE)) + 1 or (len(held) if len(held) > _LONGEST_RUN else 0)
         yield _decode_narrow(held[:cut])
         held = held[cut:]
     yield _decode_narrow(held)

@@ -41,7 +41,7 @@ def case_09_at_least_eight_are_tracked():
 def case_09_a_flood_forgets_drills_and_the_weakest():
     bench = Bench().at(0, forecast(0, row("5-", 30)), forecast(0, row("04", 30), event=2))
     for event in range(3, 20):
-        bench.at(1, drill(1, row("07", 9), event=event), forecast(1, event=event))
+        bench.at(1, drill(1, row("07", 90), event=event), forecast(1, event=event))
     bench.shows(level="alarm", intensity="5-", drill=False).at(2, cancel(2)).shows(level="caution")
 
 

@@ -1,0 +1,96 @@
+"""Breaks each alert rule in turn, in a copy of the firmware, and checks that a case of that rule notices."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from eewbox_host import build
+
+# ruff: noqa: E501
+
+FIRMWARE = Path(__file__).parents[2] / "firmware" / "eewbox"
+
+# The rule, the module, and what is replaced with what.
+MUTANTS = [
+    (1, "telegram", "self.intensity = lower if upper is None else upper", "self.intensity = upper if lower is None else lower"),
+    (1, "telegram", "(upper is None) != (lower is None)", "False"),
+    (2, "alert", "bool(row and row.warning) or ", ""),
+    (2, "alert", "bool(area and report.warns(area))", "False"),
+    (2, "alert", "bool(area and report.warns(area))", "report.warning"),
+    (3, "event", "now_ms + 999", "now_ms"),
+    (3, "event", "// 1000, 0)", "// 1000, -99)"),
+    (3, "event", "0 if forecast.arrived else forecast.arrival_ms", "forecast.arrival_ms"),
+    (3, "telegram", "self.plum = flags[1] == 57", "self.plum = False"),
+    (3, "telegram", "(ahead + jst.DAY // 2) % jst.DAY - jst.DAY // 2", "ahead"),
+    (4, "alert", "if not report.assumed:", "if True:"),
+    (4, "telegram", " and not self.plum_only)", ")"),
+    (5, "alert", "if report.low_accuracy and not (", "if False and not ("),
+    (5, "alert", "low_accuracy or forecast.warned", "low_accuracy"),
+    (5, "alert", "LEVEL_METHOD_KM = 30", "LEVEL_METHOD_KM = 40"),
+    (6, "event", "        if forecast.warned:", "        self._said = {}\n        if forecast.warned:"),
+    (6, "event", "order <= self._arrival_order", "False"),
+    (7, "event", "if rose or not self.sound:", "if not self.sound:"),
+    (7, "event", "and (rose or official_rose):", ":"),
+    (7, "event", "max(self.rose_ms, self._shaking_ms)", "self.rose_ms"),
+    (7, "event", "max(self.rose_ms, self._shaking_ms)", "self._shaking_ms"),
+    (7, "box", "self.alerts.mute()", "pass"),
+    (8, "alert", "report.issued <= event.cancelled", "report.issued < event.cancelled"),
+    (8, "alert", "report.issued <= event.cancelled", "True"),
+    (8, "event", "return sounded", "return True"),
+    (8, "event", "return sounded", "return False"),
+    (9, "alert", "MAX_EVENTS = 12", "MAX_EVENTS = 7"),
+    (9, "alert", "(not e.drill, e.level, e.intensity or 0, e.ends_ms)", "e.ends_ms"),
+    (9, "alert", "[event for event in events if event.due(now_ms)] or events", "events"),
+    (9, "alert", "shown = max(", "shown = min("),
+    (9, "alert", "seconds < countdown", "False"),
+    (10, "alert", 'if report.status == "test":', "if False:"),
+    (10, "alert", 'report.status == "drill")', "False)"),
+    (10, "alert", "(self._settings.drill_relay and True in closing)", "True in closing"),
+    (10, "alert", "if self.live_alert(now_ms, time_ms):", "if False:"),
+    (10, "box", " and not self.alerts.live_alert(now_ms, self.clock.trusted_ms(now_ms))", ""),
+    (11, "alert", "age_ms > OLD_MS", "False"),
+    (11, "alert", "age_ms > OLD_MS", "age_ms >= OLD_MS"),
+    (11, "alert", "max(time_ms - report.issued * 1000, 0)", "abs(time_ms - report.issued * 1000)"),
+    (11, "clock", "if vouched:", "if True:"),
+    (11, "clock", " or now_ms >= self._trusted_until_ms", ""),
+    (12, "event", "self._shaking_ms + LINGER_MS", "0"),
+    (12, "event", "LINGER_MS = 120_000", "LINGER_MS = 121_000"),
+    (12, "alert", "self._events.get(key) or ", "now_ms < 150_000 and self._events.get(key) or "),
+    (13, "box", "self.damaged += 1", "pass"),
+    (13, "telegram", "if self._match(text):", "if True:"),
+    (14, "alert", "for sound, posting in claims:", "for sound, posting in claims[::-1]:"),
+    (14, "alert", " + [n.drill for n in view.notices if n.urgent]", ""),
+    (15, "noticeboard", "return new.issued > held.issued", "return True"),
+    (15, "noticeboard", "return _rank(new) < _rank(held)", "return True"),
+    (16, "noticeboard", "key = (notice.kind, notice.slot, notice.drill)", "key = (notice.kind, notice.slot, False)"),
+    (16, "notice", ' or telegram.status == "test"', ""),
+    (16, "noticeboard", "if held and not _replaces(", "if (time_ms or 0) > notice.issued * 1000 + 180_000 or held and not _replaces("),
+    (17, "health", "if not alive:", "if False:"),
+    (17, "health", "if not clock_set:", "if False:"),
+    (17, "health", "self._settings.coast and beats", "False"),
+    (17, "alert", "CHIRP_AFTER_MS = 600_000", "CHIRP_AFTER_MS = 60_000"),
+    (18, "box", "            self._fail(output, error, now_ms)", "            raise"),
+    (18, "box", "self._fail(link.name, error, now_ms)", "raise"),
+]  # fmt: skip
+
+
+def test_every_rule_has_a_mutant():
+    assert {rule for rule, *_ in MUTANTS} == set(range(1, 19))
+
+
+@pytest.mark.parametrize(
+    ("rule", "module", "old", "new"), MUTANTS, ids=[f"rule {each[0]}" for each in MUTANTS]
+)
+def test_a_case_notices(rule, module, old, new, micropython, compiled, tmp_path):
+    source = (FIRMWARE / f"{module}.py").read_text(encoding="utf-8")
+    assert source.count(old) == 1, "the firmware has changed: bring this mutant up to date"
+    (tmp_path / "mutant.py").write_text(source.replace(old, new), encoding="utf-8")
+    copy = shutil.copytree(compiled, tmp_path / "copy")
+    (copy / "eewbox" / f"{module}.mpy").write_bytes(build.compile_file(tmp_path / "mutant.py", module))
+
+    command = [micropython, "-c", "from cases import run; run.main()"]
+    done = subprocess.run(command, cwd=copy, capture_output=True, text=True, timeout=120)
+    assert re.search(rf"^FAILED \w+\.case_{rule:02}_", done.stdout, re.MULTILINE), done.stdout + done.stderr
