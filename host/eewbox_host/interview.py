@@ -164,7 +164,7 @@ def _ask_links(values: Values) -> None:
         print("\nHow will reports reach the box?")
         link = _choose("Choose", list(_LINKS), "1")
         if link in (1, 3):
-            values["servers"] = _ask_setting("The gateway's address, as HOST:PORT", "servers")
+            values["servers"] = _ask_setting("The gateway's HOST:PORT, such as 192.168.1.10:7700", "servers")
         if link in (2, 3):
             values |= STANDALONE
     if "wifi_ssid" not in values and (values.get("servers") or values.get("wolfx_url")):

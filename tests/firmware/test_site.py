@@ -10,6 +10,7 @@ from eewbox.site import STATIONS_FILE, Site
 from eewbox.view import ALARM, CAUTION, IDLE, INFO
 from eewbox_host import places
 from support import script
+from support.rig import Rig
 
 ORIGIN = jst.parse(b"300101120000")
 # 50 km north of the epicentre below: M7.0 at 10 km gives 4.675 there, after 15.03 s.
@@ -196,3 +197,13 @@ def test_4400_unfiltered_stations_fit_a_small_heap(micropython, tmp_path, split)
     given = {"values": VALUES, "stations": [str(1_000_000 + at) for at in ours], "sizes": [7, 64, 1000]}
     result = script.run(micropython, STREAM, given | {"free": FREE_BYTES}, ["-X", "heapsize=512k"], tmp_path)
     assert result == [intensity.FOUR, *ours.values(), intensity.FIVE_LOWER] * 3
+
+
+def test_a_built_box_sounds_for_its_own_station_among_4400(micropython, tmp_path):
+    ours = places.stations(float(VALUES["latitude"]), float(VALUES["longitude"]))[-1]
+    rows = [f"{8_000_000 + at} P69" for at in range(4400)]
+    rows[2200] = f"{ours} P51"
+    with Rig(micropython, tmp_path, VALUES) as rig:
+        rig.send_uart(text(magnitude=4.0) + text("61", 6, tail=["EIP", *rows]))
+        rig.wait_record("state", level="alarm", intensity="5+", estimated=True, countdown=None)
+        rig.wait(lambda: rig.sounded)

@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"there is no folder {path.parent}")
     shared_key = _shared_key(args.key_from) if args.key_from else None
 
-    if args.estimate:
+    if "estimate" in values:
         print(interview.LAW)
     if asking:
         interview.ask_all(values)
