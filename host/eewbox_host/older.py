@@ -39,8 +39,8 @@ _QUAKE = Fields(
     ("landmark", "???"),
     ("direction", "??"),
     ("distance", "???"),
-    ("latitude", "[01/]???"),
-    ("longitude", "[01/]????"),
+    ("latitude", "????"),
+    ("longitude", "?????"),
     ("depth", "???"),
     ("magnitude", "??"),
     ("EI", "EI"),
@@ -53,7 +53,7 @@ _VOLCANO = Fields(
     ("timing", "F?"),
     ("announcing office", "S????"),
     ("volcano", "M???"),
-    ("activity level", "L[0-5/]***"),
+    ("activity level", "L?***"),
 )
 _TOKAI = Fields(("time of announcement", "?" * 10), ("number", "???"), ("content", "???"))
 
@@ -98,8 +98,8 @@ def _degrees(field: str, token: bytes, limit: int) -> float | None:
     """A first digit of 1 means south or west."""
     if not token.isdigit():
         return None
-    if int(token[1:]) > limit * 10:
-        raise Damaged(field, f"{token.decode()} is more than {limit} degrees")
+    if token[:1] not in b"01" or int(token[1:]) > limit * 10:
+        raise Damaged(field, f"{token.decode()} is not 0 or 1 and then at most {limit} degrees")
     return int(token[1:]) / (-10 if token.startswith(b"1") else 10)
 
 
@@ -170,6 +170,8 @@ def _observed(tokens: list[bytes]) -> dict[str, list[Content]]:
 
 def _volcano(telegram: Telegram) -> Content:
     time, number, timing, office, volcano, level = _VOLCANO.read(telegram.code, BODY)
+    if level[1:2] > b"5":
+        raise Damaged("activity level", f"{level[1:2].decode()} is not a level from 0 to 5")
     return {
         "announced": _minute("time of announcement", time),
         "serial": read_count(number[1:]),

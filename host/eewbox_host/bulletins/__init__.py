@@ -92,7 +92,7 @@ def read_text(text: str) -> Message:
 def _identify(report: Element, shared: Content) -> tuple[str | None, str | None]:
     """The kind and the type, or neither if the title is a new one."""
     title = report["Control/Title"].required()
-    if "\ufffd" in title.text:  # a damaged warning must not pass quietly as an unknown type
+    if "\ufffd" in title.value():  # a damaged warning must not pass quietly as an unknown type
         raise title.wrong("readable")
     # The tsunami titles end in an "a" that their older editions lack.
     known = _TITLES.get(unicodedata.normalize("NFKC", title.text[:100]).removesuffix("a"))

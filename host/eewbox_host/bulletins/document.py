@@ -72,22 +72,28 @@ class Element:
             raise self.wrong("")
         return self
 
+    def value(self) -> str:
+        """The text of an element that must hold nothing else."""
+        if self.children:
+            raise self.refusal("it holds an element in place of a value")
+        return self.text
+
     def string(self) -> str | None:
         return self.text or None
 
     def choice(self, values: Mapping[str, _Value], expected: str) -> _Value:
-        if self.text not in values:
+        if self.value() not in values:
             raise self.wrong(expected)
         return values[self.text]
 
     def code(self, digits: int) -> str:
-        if len(self.text) != digits or not (self.text.isascii() and self.text.isdigit()):
+        if len(self.value()) != digits or not (self.text.isascii() and self.text.isdigit()):
             raise self.wrong(f"a code of {digits} digits")
         return self.text
 
     def number(self) -> float | None:
         """An int where the text has no fraction."""
-        if self.text in ("", "NaN"):
+        if self.value() in ("", "NaN"):
             return None
         match = _NUMBER.fullmatch(self.text)
         if not match:
@@ -105,7 +111,7 @@ class Element:
 
     def time(self) -> str | None:
         """As ISO 8601 in Japan Standard Time."""
-        if not self.text:
+        if not self.value():
             return None
         try:
             time = datetime.fromisoformat(self.text)

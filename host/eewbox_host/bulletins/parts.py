@@ -54,7 +54,7 @@ def position(coordinate: Element, point: str = "") -> tuple[float | None, float 
 
     `point` picks one out of an element that holds several.
     """
-    if not coordinate.text:
+    if not coordinate.value():
         return None, None, None
     match = _COORDINATE.fullmatch(point or coordinate.text)
     if not match:
