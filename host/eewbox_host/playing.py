@@ -7,11 +7,17 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from eewbox.box import TICK_MS
 from eewbox_host.errors import UsageError, complain, printable
 from eewbox_host.simulator import Record, Simulator
 from eewbox_host.timeline import Timeline
+
+if TYPE_CHECKING:
+    from eewbox_host.web.player import Player
+
+_MAX_LAG_MS = 500
 
 
 def number(low: float, high: float) -> Callable[[str], float]:
@@ -34,6 +40,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--speed", type=number(0.1, 1000), default=1, help="how many times faster than life")
     parser.add_argument("--gif", type=Path, metavar="FILE", help="save what the box shows")
     parser.add_argument("--wav", type=Path, metavar="FILE", help="save what the box sounds")
+    parser.add_argument("--web", action="store_true", help="see, hear and press the box in a browser")
+    parser.add_argument("--port", type=_port, help="the page's port on this computer; 0 takes any free one")
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 6 and int(text) <= 65_535):
+        raise argparse.ArgumentTypeError("it must be a whole number from 0 to 65535")
+    return int(text)
+
+
+def check(args: argparse.Namespace) -> None:
+    """Refuse options that would do nothing."""
+    if args.port is not None and not args.web:
+        raise UsageError("--port goes with --web")
+    for option in ("json", "gif", "wav") if args.web else ():
+        if getattr(args, option):
+            raise UsageError(f"--{option} does not go with --web")
+
+
+def serve(player: "Player", args: argparse.Namespace, for_s: float = math.inf) -> None:
+    from eewbox_host.web import server  # only now: aiohttp takes longer to load than a whole run
+
+    server.serve(player, args.port, for_s)
 
 
 def lead_in_s(args: argparse.Namespace) -> int:
@@ -54,7 +83,12 @@ def play(simulator: Simulator, args: argparse.Namespace, real_time: bool = False
 
         recording = film.Film()
 
+    started = time.monotonic()
+
     def step() -> None:
+        # Hurrying through lost time would put the box's clock ahead of the heartbeats that are waiting.
+        if real_time and (lag_ms := (time.monotonic() - started) * 1000 - simulator.played_ms) > _MAX_LAG_MS:
+            simulator.miss(int(lag_ms) // TICK_MS * TICK_MS)
         at_ms = simulator.played_ms
         simulator.step(step_ms)
         if recording:
@@ -67,7 +101,8 @@ def play(simulator: Simulator, args: argparse.Namespace, real_time: bool = False
             terminal.play(simulator, step, 1 if real_time else args.speed)
         else:
             simulator.observers.append(_print_json if args.json else _line_printer())
-            started = time.monotonic()
+            if real_time and args.json:
+                simulator.observers.append(_complain_of_faults)
             while not simulator.finished:
                 step()
                 if real_time:
@@ -86,6 +121,13 @@ def play(simulator: Simulator, args: argparse.Namespace, real_time: bool = False
 def _print_json(record: Record) -> None:
     if record["record"] == "state":
         print(json.dumps({key: value for key, value in record.items() if key != "record"}))
+
+
+def _complain_of_faults(record: Record) -> None:
+    """The state has no field for them, and a box that is deaf must say so."""
+    if record["record"] == "faults":
+        for line in Timeline().lines(record):
+            complain(line.strip())
 
 
 def _line_printer() -> Callable[[Record], None]:

@@ -72,6 +72,7 @@ class Simulator:
         after_s: float = 600,
         before_s: int = 0,
         link: "Link | None" = None,
+        start_s: int = 0,  # the time (see eewbox.jst) of a box that has no telegram to take it from
     ) -> None:
         self.pins = Pins()
         self._wire = None if link else _Wire()
@@ -81,7 +82,7 @@ class Simulator:
         self.played_ms = 0  # the same, less the time that was skipped
         self._deliveries = iter(deliveries)
         self._next = next(self._deliveries, None)
-        self._start_s = self._next.issued - before_s if self._next else 0
+        self._start_s = self._next.issued - before_s if self._next else start_s
         self._after_ms = after_s * 1000
         self._delivered_ms = self._beat_ms = 0
 
@@ -106,6 +107,11 @@ class Simulator:
         self._run_box()
         self.played_ms += ms
         self.now_ms = max(self.now_ms + ms, self._rests_until_ms())
+
+    def miss(self, ms: int) -> None:
+        """Let time pass without running the box, as when the computer was too busy to."""
+        self.now_ms += ms
+        self.played_ms += ms
 
     def _run_box(self) -> None:
         for _ in range(1000):  # a link that never pauses must not hold the clock
@@ -138,4 +144,4 @@ class Simulator:
         ]
         due_ms = self._delivered_ms + self._after_ms if self.next_ms is None else self.next_ms
         until_ms = min([due_ms, *(each for each in ends_ms if each is not None and each > self.now_ms)])
-        return int(until_ms) if until_ms < float("inf") else 0
+        return int(until_ms) if due_ms < float("inf") else 0  # a run with no end is in no hurry

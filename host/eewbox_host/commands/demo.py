@@ -12,7 +12,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    defaults = {} if args.settings else {"area": demo.AREA}
-    settings = owner_settings.load(args.settings, defaults | owner_settings.overrides(args))
-    playing.play(Simulator(settings, demo.DELIVERIES, demo.AFTER_S, playing.lead_in_s(args)), args)
+    playing.check(args)
+    values = owner_settings.overrides(args)
+    placed = bool(args.settings or values.get("area"))
+    settings = owner_settings.load(args.settings, values if placed else values | {"area": demo.AREA})
+    if args.web:
+        from eewbox_host.web.player import Player
+
+        playing.serve(Player(settings, placed, args.speed), args)
+    else:
+        playing.play(Simulator(settings, demo.DELIVERIES, demo.AFTER_S, playing.lead_in_s(args)), args)
     return 0

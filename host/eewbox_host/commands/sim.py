@@ -1,9 +1,12 @@
 """eewbox sim"""
 
 import argparse
+import math
+from contextlib import closing
 from itertools import chain
 
-from eewbox_host import owner_settings, playing, reading
+from eewbox.settings import Settings
+from eewbox_host import connecting, demo, owner_settings, playing, reading
 from eewbox_host.errors import Refusals, UsageError
 from eewbox_host.simulator import Record, Simulator
 
@@ -11,36 +14,78 @@ from eewbox_host.simulator import Record, Simulator
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help="a file, a folder, or - for standard input")
     owner_settings.add_arguments(parser)
+    parser.add_argument("--connect", metavar="HOST:PORT", help="listen to a gateway, in place of files")
+    parser.add_argument("--no-key", action="store_true", help="connect to a gateway that has no key")
     parser.add_argument(
         "--for",
         dest="after",
         type=playing.number(0, 1_000_000_000),
         metavar="SECONDS",
-        help="how long to run on after the last telegram (default 600)",
+        help="how long to run on after the last telegram (default 600), or to stay connected",
     )
     playing.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    if not args.files:
-        raise UsageError("sim needs a FILE; eewbox demo plays a built-in earthquake")
+    _check(args)
     values = owner_settings.overrides(args)
-    if not (args.settings or values.get("area")):
+    placed = bool(args.settings or values.get("area"))
+    if not (placed or args.web):
         raise UsageError("sim needs --area, by code or name, such as --area 222 or --area 宮城県中部")
-    settings = owner_settings.load(args.settings, values)
+    if not placed:
+        values["area"] = demo.AREA
+    if args.connect is None:
+        settings = owner_settings.load(args.settings, values)
+    else:
+        settings = connecting.load(args.connect, args.settings, values, args.no_key)
     refuse = Refusals()
-    deliveries = reading.deliveries(args.files, refuse)
-    if first := next(deliveries, None):
-        after_s = 600 if args.after is None else args.after
-        simulator = Simulator(settings, chain([first], deliveries), after_s, playing.lead_in_s(args))
-        _refuse_damage(simulator, refuse)
-        playing.play(simulator, args)
+    if args.web:
+        _serve(args, settings, placed, refuse)
+    elif args.connect:
+        with closing(connecting.link(settings)) as link:
+            simulator = Simulator(settings, after_s=_seconds(args, math.inf), link=link)
+            _refuse_damage(simulator, refuse, link.name)
+            playing.play(simulator, args, real_time=True)
+    else:
+        deliveries = reading.deliveries(args.files, refuse)
+        if first := next(deliveries, None):
+            deliveries = chain([first], deliveries)
+            simulator = Simulator(settings, deliveries, _seconds(args, 600), playing.lead_in_s(args))
+            _refuse_damage(simulator, refuse, first.place)
+            playing.play(simulator, args)
     return refuse.status
 
 
-def _refuse_damage(simulator: Simulator, refuse: Refusals) -> None:
+def _check(args: argparse.Namespace) -> None:
+    playing.check(args)
+    connected = args.connect is not None
+    for wrong, message in (
+        (not (args.files or connected or args.web), "sim needs a FILE, --connect or --web; try eewbox demo"),
+        (connected and args.files, "give a FILE or --connect, not both"),
+        (connected and args.speed != 1, "--speed does not go with --connect, which runs in real time"),
+        (args.no_key and not connected, "--no-key goes with --connect"),
+        (args.web and not connected and args.after is not None, "with --web, --for needs --connect"),
+    ):
+        if wrong:
+            raise UsageError(message)
+
+
+def _seconds(args: argparse.Namespace, default: float) -> float:
+    return default if args.after is None else float(args.after)
+
+
+def _serve(args: argparse.Namespace, settings: Settings, placed: bool, refuse: Refusals) -> None:
+    from eewbox_host.web import programmes
+    from eewbox_host.web.player import Player
+
+    player = Player(settings, placed, args.speed, connected=bool(args.connect))
+    if args.files:
+        player.load(programmes.from_paths(args.files, refuse))
+    playing.serve(player, args, _seconds(args, math.inf))
+
+
+def _refuse_damage(simulator: Simulator, refuse: Refusals, place: str) -> None:
     """What the box drops is refused input too."""
-    place = ""
 
     def observe(record: Record) -> None:
         nonlocal place

@@ -1,0 +1,142 @@
+"""The box's records speak English. This gives each phrase as a pair: Japanese, then English."""
+
+import re
+from functools import lru_cache
+
+from eewbox import intensity
+
+Pair = tuple[str, str]
+
+_INTENSITY = "([0-7][-+]?)"
+_CLASSES = str.maketrans("-+", "弱強")
+
+_WORDS = {
+    # Levels and sounds
+    "idle": "待機",
+    "info": "情報",
+    "caution": "注意",
+    "alarm": "警報",
+    "sound: caution": "注意音",
+    "sound: alarm": "警報音",
+    "sound: cancel": "取消音",
+    "sound: tsunami": "津波警報音",
+    "sound: notice": "お知らせ音",
+    "sound: fault": "障害音",
+    "silent": "鳴動なし",
+    "relay closed": "リレー作動",
+    "arrived": "到達済み",
+    "no change": "変化なし",
+    # What became of a telegram
+    "ignored": "無視",
+    "test": "試験",
+    "no rise": "引き上げなし",
+    "repeat or older": "重複または古い報",
+    "repeat or older bulletin": "重複または古い情報",
+    "already cancelled": "取消済み",
+    "cancelled": "取消",
+    "low accuracy": "精度が低い",
+    "real-time intensity": "リアルタイム震度",
+    "nothing for here": "この場所は対象外",
+    "nothing for a box": "本体が扱う内容なし",
+    "not felt here": "この地域では揺れの観測なし",
+    "expired": "期限切れ",
+    "no tsunami coast is set": "津波予報区が未設定",
+    "dropped": "破棄",
+    # Notices
+    "tsunami advisory": "津波注意報",
+    "tsunami warning": "津波警報",
+    "tsunami major warning": "大津波警報",
+    "tsunami lifted": "津波警報・注意報の解除",
+    "nankai investigating": "南海トラフ地震臨時情報（調査中）",
+    "nankai attention": "南海トラフ地震臨時情報（巨大地震注意）",
+    "nankai alert": "南海トラフ地震臨時情報（巨大地震警戒）",
+    "nankai lifted": "南海トラフ地震臨時情報の終了",
+    "subsequent quake advisory": "後発地震注意情報",
+    "subsequent quake lifted": "後発地震注意情報の取消",
+    "volcano warning": "噴火警報",
+    "volcano flash": "噴火速報",
+    "volcano ashfall": "降灰予報",
+    "volcano lifted": "火山の情報の解除",
+    "quake lifted": "地震情報の取消",
+    # Faults
+    "no fault": "障害なし",
+    "no data": "受信なし",
+    "eew feed": "地震速報が不通",
+    "tsunami feed": "津波情報が不通",
+    "clock": "時刻が未設定",
+    "settings": "設定の誤り",
+    "link dns": "DNSで名前を引けない",
+    "link refused": "接続を拒否された",
+    "link bad key": "鍵が一致しない",
+    "link silent": "接続先から応答がない",
+    # The button
+    "pressed": "押された",
+    "button held down": "ボタンの長押し",
+    "mute": "消音",
+    "drill": "訓練",
+}
+
+_PATTERNS = {
+    r"warning covers (\d+)": "警報の対象地域（{}）",
+    r"no row for (\d+)": "この地域（{}）の予測なし",
+    r"issued (\d+) s ago": "{}秒前の発表",
+    r"shaking in (\d+) s": "あと{}秒",
+    f"intensity {_INTENSITY} here": "この地域の予測震度{}",
+    f"estimate {_INTENSITY} here": "この地点の推定震度{}",
+    f"PLUM estimate {_INTENSITY} here": "PLUM法によるこの地点の推定震度{}",
+    f"intensity {_INTENSITY}": "震度{}",
+    f"intensity {_INTENSITY} or more": "震度{}以上",
+    f"estimated intensity {_INTENSITY}": "推定震度{}",
+    f"estimated intensity {_INTENSITY} or more": "推定震度{}以上",
+    f"quake {_INTENSITY}": "観測震度{}",
+}
+
+# Where the box's own word is too short to be understood by itself.
+_SPELT_OUT = {
+    **{word: f"{word.removeprefix('sound: ')} sound" for word in _WORDS if word.startswith("sound: ")},
+    "eew feed": "no working earthquake feed",
+    "tsunami feed": "no working tsunami feed",
+    "clock": "clock not set",
+    "link dns": "the name was not found",
+    "link refused": "connection refused",
+    "link bad key": "the key does not match",
+    "link silent": "no answer yet",
+}
+
+# The commonest reasons for refusing a file. The others stay in English.
+_CAUSES = {
+    r"no code telegram or JMA XML in this file": "コード電文も気象庁XMLも見つかりません",
+    r"end: cut off before 9999": "電文が終端（9999）の前で切れています",
+    r"basic group: the telegram that ends here .*": "電文の先頭（基本コード部）がないか、壊れています",
+    r"parts: (\d+) of a split telegram's .*": r"分割された電文のうち\1通がありません",
+    r"the XML is damaged or cut short(.*)": r"XMLが壊れているか、途中で切れています\1",
+    r"the gzip data is damaged": "gzipのデータが壊れています",
+    r"this XML is not a JMA bulletin": "気象庁の電文ではないXMLです",
+    r"the page takes at most ([\d,]+) telegrams.*": r"電文は\1通までです。残りは読んでいません",
+    r"(?<=: )(\S+) is not an intensity": r"\1 は震度ではありません",
+    r"(?<=: )(\S+) is not in the right form": r"\1 の形式が正しくありません",
+    r"(?<=: )it is missing": "ありません",
+    r"(?<=: )line (\d+)(?=: )": r"\1行目",
+}
+
+
+def phrase(text: str) -> Pair:
+    """Phrases with commas between them. One that is not known here stays in English."""
+    phrases = text.replace("_", " ").split(", ")
+    return "、".join(map(_japanese, phrases)), ", ".join(_SPELT_OUT.get(each, each) for each in phrases)
+
+
+def _japanese(english: str) -> str:
+    for pattern, japanese in _PATTERNS.items():
+        if found := re.fullmatch(pattern, english):
+            return japanese.format(found[1].translate(_CLASSES) if found[1] in intensity.NAMES else found[1])
+    return _WORDS.get(english, english)
+
+
+@lru_cache(64)
+def cause(english: str) -> Pair:
+    """Why something was refused."""
+    japanese = english
+    for pattern, replacement in _CAUSES.items():
+        japanese = re.sub(pattern, replacement, japanese)
+    return japanese, english
