@@ -47,7 +47,8 @@ class _Pipe(io.IOBase):
     """What mbedtls reads and writes in place of the socket."""
 
     def __init__(self, wire: Wire) -> None:
-        self.wire = wire
+        self._wire = wire
+        self._written = b""
         self.reads: int | None = 0  # how many more it is allowed; None for any number
 
     def readinto(self, buffer: bytearray) -> int | None:
@@ -56,15 +57,20 @@ class _Pipe(io.IOBase):
                 return None
             self.reads -= 1
         try:
-            data = self.wire.read(min(len(buffer), READ_BYTES))
+            data = self._wire.read(min(len(buffer), READ_BYTES))
         except Down:
             return 0  # an error would make MicroPython throw away what it has already decrypted
         buffer[: len(data)] = data
         return len(data) or None
 
     def write(self, data: bytes) -> int:
-        self.wire.write(bytes(data))
+        self._written += bytes(data)
         return len(data)
+
+    def send(self) -> None:
+        """All the records of a step at once: one by one, each would wait for the last to be acknowledged."""
+        written, self._written = self._written, b""
+        self._wire.write(written)
 
     def ioctl(self, request: int, argument: int) -> int:
         return 0
@@ -91,16 +97,16 @@ class Session:
         wait for that. With one read a step it must return between the server's records.
         """
         self._pipe.reads = 1
-        self._pipe.wire.write(b"")
         try:
-            if not self._stream.write(first):
-                return False
+            done = bool(self._stream.write(first))
         except ValueError:
             raise Down("certificate")
         except OSError as error:
             raise Down("certificate" if error.errno in _BAD_CERTIFICATE else "refused")
-        self._pipe.reads = None
-        return True
+        self._pipe.send()
+        if done:
+            self._pipe.reads = None
+        return done
 
     def read(self) -> bytes:
         try:
@@ -115,10 +121,9 @@ class Session:
         try:
             if data:
                 self._stream.write(data)
-            else:
-                self._pipe.wire.write(b"")
         except (OSError, ValueError):
             raise Down("refused")
+        self._pipe.send()
 
     def close(self) -> None:
         self._stream.close()

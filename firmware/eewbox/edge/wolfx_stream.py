@@ -41,7 +41,7 @@ class WolfxStream:
         """Put 0 for each entry of another area. With all 188, the greatest earthquake would not fit."""
         kept, done = [], 0
         while (key := text.find(_AREA_KEY, self._thinned)) >= 0 and (end := text.find(b"}", key) + 1):
-            start, self._thinned = text.rfind(b"{", done, key), end
+            start, self._thinned = text.rfind(b"{", self._thinned, key), end
             if start >= 0 and self._is_elsewhere(text[start:end]):
                 kept += [text[done:start], b"0"]
                 done = end

@@ -1,0 +1,235 @@
+"""Wolfx's WebSocket over real TLS, on real MicroPython."""
+
+import datetime
+import json
+import ssl
+
+import pytest
+import trustme
+
+from cases.writing import forecast, heartbeat, row
+from eewbox import names
+from support.servers import (
+    KEY,
+    KeyedPeer,
+    Peer,
+    TcpServer,
+    UdpServer,
+    WolfxPeer,
+    frame,
+    ntp_reply,
+    wolfx_heartbeat,
+    wolfx_report,
+)
+
+CA = trustme.CA()
+CERTIFICATE = CA.create_child_ca().issue_cert("feed.example")
+QUERY = (1, b"query_jmaeew")
+
+
+def der(ca):
+    return ssl.PEM_cert_to_DER_cert(ca.cert_pem.bytes().decode())
+
+
+ROOTS = der(trustme.CA()) + b"\x30\x82\x00\x03bad" + der(CA)
+
+
+def start(box, certificate=CERTIFICATE, roots=ROOTS, ntp_at=0, first=None, settings=(), **peer):
+    if roots:
+        (box.folder / "roots.der").write_bytes(roots)
+    first = [wolfx_heartbeat(0)] if first is None else first
+    server = box.serve(TcpServer(lambda connection: WolfxPeer(connection, certificate, first, **peer)))
+    box.ntp = box.serve(UdpServer(lambda request: [] if ntp_at is None else [ntp_reply(request, ntp_at)]))
+    url = f"wss://feed.example:{server.port}/jma_eew"
+    box.start(wolfx_url=url, ntp_server=box.ntp.address, **dict(settings))
+    return server
+
+
+def connected(box, **options):
+    server = start(box, **options)
+    box.until(lambda: server.peers and QUERY in server.peers[0].frames)
+    return server
+
+
+def test_a_warning_sounds(box):
+    server = connected(box)
+    peer = server.peers[0]
+    assert peer.request.startswith(b"GET /jma_eew HTTP/1.1\r\nHost: feed.example:%d\r\n" % server.port)
+    assert box["rtc"] == [2030, 1, 1, 1, 3, 0, 0, 0]  # noon in Japan, a Tuesday
+    box.shows(faults={})
+    peer.say(wolfx_report(0))
+    box.shows(level="alarm", intensity="5+")
+
+
+def test_the_captures_sound(box, shared):
+    capture = (shared / "samples/feeds/wolfx/eew_warning_20260401100625.json").read_bytes()
+    beat = {"type": "heartbeat", "timestamp": "1775005633500"}
+    connected(box, first=[beat], settings={"area": "311"}).peers[0].send(frame(1, capture))
+    box.shows(level="alarm", intensity="5-")
+
+
+def test_health_says_that_no_tsunami_bulletins_come(box):
+    connected(box, settings={"coast": "220"})
+    box.shows(faults={"tsunami_feed": ""})
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"certificate": trustme.CA().issue_cert("feed.example")},
+        {"certificate": CA.issue_cert("another.example")},
+        {"certificate": CA.issue_cert("feed.example", not_after=datetime.datetime(2020, 1, 1))},
+        {"roots": None},
+        {"roots": ROOTS[:100]},
+    ],
+    ids=["another root", "another host", "expired", "no roots", "damaged roots"],
+)
+def test_a_wrong_certificate_is_refused(box, wrong):
+    server = start(box, first=[wolfx_heartbeat(0), wolfx_report(0)], **wrong)
+    box.until(lambda: len(server.peers) == 3)
+    box.shows(faults={"no_data": "certificate"}, level="idle")
+    assert [peer.request for peer in server.peers] == [None] * 3
+
+
+def test_a_server_without_tls_is_refused(box):
+    server = start(box)
+    server.peer = Peer
+    box.until(lambda: server.peers)
+    server.peers[0].write(b"HTTP/1.1 400 Bad Request\r\n\r\n")
+    box.shows(troubles=["refused"])
+
+
+def test_without_a_date_it_says_so_and_does_not_connect(box):
+    server = start(box, ntp_at=None)
+    box.run(20)
+    assert box["faults"] == {"no_data": "no date", "clock": ""}
+    assert not server.peers
+    box.ntp.answer = lambda request: [ntp_reply(request, 0)]
+    box.shows(faults={}, within=20)
+
+
+@pytest.mark.parametrize("age, level", [(170, "alarm"), (190, "idle")])
+@pytest.mark.parametrize("ntp_at", [-86_400, 86_400])
+def test_the_cached_report_is_judged_by_the_feeds_clock(box, age, level, ntp_at):
+    start(box, ntp_at=ntp_at, cached=wolfx_report(-age))
+    box.until(lambda: box.telegrams)
+    assert box["level"] == level
+
+
+def test_an_old_report_ahead_of_the_first_heartbeat_is_judged_by_ntp(box):
+    start(box, first=[wolfx_report(-3600)])
+    box.until(lambda: box.telegrams)
+    assert box["level"] == "idle"
+
+
+def test_it_lives_on_a_heartbeat_a_minute_and_forged_ntp_changes_nothing(box):
+    server = connected(box, pongs=False)
+    peer = server.peers[0]
+    box.ntp.answer = lambda request: [ntp_reply(request, 86_400)]
+    for minute in range(1, 62):
+        box.turn(60_000)
+        assert box["faults"] == {}
+        peer.say(wolfx_heartbeat(minute * 60))
+        box.run(0.05, step_ms=10)
+        assert box["time"].startswith("2030-01-01")
+    assert len(box.ntp.asked) == 2
+    assert peer.frames.count((1, b"ping")) == 61
+    peer.say(wolfx_report(3660))
+    box.shows(level="alarm")
+
+
+@pytest.mark.parametrize("pongs, seconds", [(False, 75), (True, 45)])
+def test_silence_ends_the_connection(box, pongs, seconds):
+    server = connected(box, pongs=pongs)
+    box.run(20, step_ms=250)
+    server.peers[0].pongs = False
+    server.peer = Peer  # which accepts, and then says nothing
+    box.until(lambda: server.peers[0].ended, within=60, step_ms=250)
+    assert abs(box.ms / 1000 - seconds) < 2
+    box.until(lambda: box["faults"] == {"no_data": "silent"}, within=91 - seconds, step_ms=250)
+    box.until(lambda: len(server.peers) > 2, within=30, step_ms=250)
+
+
+def test_fragments_with_a_ping_between_them(box):
+    peer = connected(box).peers[0]
+    text = json.dumps(wolfx_report(0), ensure_ascii=False).encode()
+    cut = text.index("宮".encode()) + 1
+    peer.send(frame(1, text[:cut], False) + frame(9, b"there?") + frame(0, text[cut:], False) + frame(0, b""))
+    box.shows(level="alarm")
+    box.until(lambda: (10, b"there?") in peer.frames)
+
+
+def test_a_close_is_answered_and_what_came_before_it_is_heard(box):
+    server = connected(box)
+    report = json.dumps(wolfx_report(0, intensity="4")).encode()
+    server.peers[0].send(frame(1, report) + frame(8, b"\x03\xe9going away"))
+    box.shows(level="caution")
+    box.until(lambda: len(server.peers) == 2 and QUERY in server.peers[1].frames)
+    assert server.peers[0].frames[-1] == (8, b"\x03\xe9")
+
+
+@pytest.mark.parametrize("style", [{}, {"ensure_ascii": True, "indent": 4}])
+def test_a_warning_for_all_of_japan_fits(box, style):
+    areas = [name for code in range(999, 99, -1) if (name := names.name("area", str(code), "ja"))]
+    assert len(areas) >= 188
+    connected(box).peers[0].say(wolfx_report(0, areas, Padding="x" * 5300), **style)
+    box.shows(level="alarm", intensity="5+", damaged=0)
+
+
+def test_nonsense_is_counted_and_costs_only_itself(box):
+    server = connected(box)
+    nonsense = [
+        b"{",
+        b"\xff\xfe",
+        b"[" * 9000,
+        b"x" * 200_000,
+        b'{"type":"heartbeat"}',
+        b'{"type":"jma_eew"}',
+    ]
+    for text in nonsense:
+        server.peers[0].send(frame(1, text))
+    server.peers[0].say(wolfx_report(0))
+    box.shows(level="alarm", damaged=len(nonsense))
+    assert len(server.peers) == 1
+
+
+def test_no_handshake_runs_while_an_alarm_sounds(box):
+    server = connected(box)
+    server.peers[0].say(wolfx_report(0))
+    server.peers[0].close()
+    box.shows(sound="alarm")
+    while box["sound"]:
+        assert len(server.peers) == 1
+        box.turn(250)
+    box.until(lambda: len(server.peers) == 2 and QUERY in server.peers[1].frames)
+
+
+def beside_a_gateway(box, **options):
+    gateway = box.serve(TcpServer(lambda connection: KeyedPeer(connection, heartbeat(0))))
+    return gateway, start(box, settings={"servers": gateway.address, "key": KEY, "coast": "220"}, **options)
+
+
+def test_beside_a_gateway_either_link_sounds(box):
+    gateway, feed = beside_a_gateway(box, ntp_at=None)
+    box.shows(faults={}, troubles=["", ""])
+    gateway.peers[0].send(forecast(0, row("04", 30)))
+    box.shows(level="caution")
+    feed.peers[0].say(wolfx_report(1, Serial=2))
+    box.shows(level="alarm", sounds_started=2)
+
+
+def test_an_alarm_stops_a_handshake_that_has_begun(box):
+    gateway, feed = beside_a_gateway(box, ntp_at=None)
+    box.until(lambda: feed.peers)
+    gateway.peers[0].send(forecast(0, row("5+", 30)))
+    box.run(2)
+    assert [(peer.request, peer.ended) for peer in feed.peers] == [(None, True)]
+
+
+def test_failing_handshakes_are_rare_while_a_gateway_works(box):
+    gateway, feed = beside_a_gateway(box, certificate=CA.issue_cert("another.example"))
+    box.shows(troubles=["", "certificate"])
+    box.run(60, step_ms=500)
+    assert len(feed.peers) == 1
+    gateway.close()
+    box.until(lambda: len(feed.peers) == 2)

@@ -1,0 +1,150 @@
+"""Seeded fuzzing of the WebSocket client and the reading of Wolfx's messages, on either interpreter.
+
+    MICROPYPATH=firmware micropython -X heapsize=300k tests/micropython/fuzz_websocket.py SEED ROUNDS
+
+Whatever a server sends: nothing is raised, how it is cut does not matter, no telegram is left unfinished, and
+the next whole warning sounds, on the same connection if the frames were sound and else on the next.
+"""
+
+import json
+import random
+import struct
+import sys
+
+from eewbox import settings, telegram
+from eewbox.alert import Alerts
+from eewbox.edge.websocket import Client
+from eewbox.edge.wolfx_stream import WolfxStream
+from eewbox.framing import Damaged, Framer
+from eewbox.site import Site
+
+SETTINGS = settings.from_values({"area": "222"})
+# The key and its answer are the example in RFC 6455, section 1.3.
+NONCE = b"the sample nonce"
+REPLY = b"HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nSec-WebSocket-Accept: s3pPLMBiTxaQ9kYGzzhZRbK+xOo=\r\n\r\n"
+ROW = '{"Chiiki":"%s","Shindo1":"5強","Shindo2":"5弱","Time":"120030","Type":"警報","Arrive":""}'
+REPORT = (
+    '{"type":"jma_eew","EventID":"%s","Serial":1,"AnnouncedTime":"2030/01/01 12:00:00","Magnitude":7.6,'
+    '"Accuracy":{"Depth":"IPF"},"Latitude":38.1,"isWarn":true,"OriginalText":"","WarnArea":[%s]}'
+)
+ROWS = ",".join([ROW % name for name in ("宮城県北部", "宮城県中部", "宮城県南部")])
+WARNING = (REPORT % ("20300101120001", ROWS)).encode()
+SEEDS = (
+    (REPORT % ("20290505050505", ROWS)).encode(),
+    b'{"type":"heartbeat","ver":22,"id":"1","timestamp":1893466800000}',
+    b'{"type":"pong","timestamp":"1893466800000"}',
+)
+SPICE = (
+    b'"Chiiki"',
+    b"{",
+    b"}",
+    b"[" * 40,
+    b'"',
+    b"\\u",
+    b"\\ud800",
+    b"null",
+    b"1e999",
+    b"9" * 30,
+    b"\xe5",
+    b"\x00",
+)
+VALUES = (
+    None,
+    True,
+    -1,
+    1e30,
+    "",
+    "9999= 37",
+    "宮",
+    [],
+    [[]],
+    {},
+    {"Chiiki": 1},
+    [{"Chiiki": []}],
+    "9" * 400,
+)
+
+
+def below(limit):
+    return random.getrandbits(24) % limit
+
+
+def pick(choices):
+    return choices[below(len(choices))]
+
+
+def mutate(data):
+    for _ in range(below(4)):
+        at = below(len(data) + 1)
+        put = pick((b"", bytes((below(256),)), pick(SPICE), data[at : at + below(200)] * (1 + below(3))))
+        data = data[:at] + put + data[at + pick((0, 1, 1, below(30))) :]
+    return data
+
+
+def message():
+    text = pick(SEEDS)
+    if below(2):
+        return mutate(text)
+    fields = json.loads(text)
+    part = pick([fields] + fields.get("WarnArea", []))
+    part[pick(sorted(part))] = pick(VALUES)
+    return json.dumps(fields).encode()
+
+
+def frame(first, payload):
+    size = len(payload)
+    form = pick((">BBQ", ">BBH") + (("",) if size < 126 else ()))
+    head = struct.pack(form, first, 126 + (form == ">BBQ"), size) if form else bytes((first, size))
+    return head + payload
+
+
+def frames(text):
+    data, kind = b"", 1
+    for _ in range(below(3)):
+        cut = below(len(text) + 1)
+        data, text, kind = (
+            data + frame(kind, text[:cut]) + pick((b"", b"\x89\x02hi", b"\x8a\x00")),
+            text[cut:],
+            0,
+        )
+    return data + frame(0x80 | kind, text)
+
+
+def connect(data, size):
+    client, stream = Client("feed", "/", lambda count: NONCE[:count]), WolfxStream("222")
+    heard = b""
+    for at in range(0, len(data), size):
+        for piece, last in client.feed(data[at : at + size]):
+            heard += stream.feed(piece, last)
+    return heard, client.ended, client.take_unsent()
+
+
+def sounds(heard):
+    alerts = Alerts(SETTINGS, Site(SETTINGS))
+    try:
+        alerts.report(telegram.decode(Framer().feed(heard)[-1]), 0, None)
+    except Damaged:
+        return False
+    return alerts.view(0, None).sound == "alarm"
+
+
+def one_round():
+    """Return whether the connection was ended."""
+    data = REPLY + b"".join([frames(message()) for _ in range(1 + below(3))])
+    spoilt = below(2)
+    data = mutate(data) if spoilt else data + frames(WARNING)
+    heard, ended, _ = result = connect(data, 1024)
+    assert result == connect(data, pick((1, 7, 100))), data
+    assert not heard or heard.endswith(b"9999=\n"), data
+    if spoilt:
+        heard += connect(REPLY + frames(WARNING), 1024)[0]
+    assert sounds(heard), data
+    return bool(ended)
+
+
+def main(seed, rounds):
+    random.seed(seed)
+    print("%d rounds passed, %d ended a connection" % (rounds, sum(one_round() for _ in range(rounds))))
+
+
+main(int(sys.argv[1]), int(sys.argv[2]))
