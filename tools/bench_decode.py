@@ -16,8 +16,8 @@ from pathlib import Path
 
 from eewbox_host import cli
 
-COPIES = 200
-ROUNDS = 5
+COPIES = 100
+ROUNDS = 3
 
 
 def fastest_s(*jobs: Callable[[], object]) -> list[float]:

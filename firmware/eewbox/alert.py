@@ -59,7 +59,7 @@ class Alerts:
             return "already cancelled, ignored"  # rule 8
         if forecast:
             order = (report.issued, report.number)
-            repeat = event.has_seen(order)
+            repeat = event.has_seen(order) and not report.heading  # a warning shares its forecast's number
             rose = event.report(forecast, order, now_ms, age_ms)
             outcome = (
                 "repeat or older, ignored"
@@ -257,7 +257,7 @@ def _give_screen(
         front = first if first and first.notice.urgent and not first.notice.drill else sounding
     elif strong:
         front = None
-    elif first and first.notice.kind == "tsunami" and (first.notice.urgent or not (event or cancel)):
+    elif first and first.notice.kind == "tsunami" and (first.notice.urgent or not cancel):
         front = None if cancel and sound is cancel else first
     elif event or cancel:
         front = None

@@ -85,13 +85,15 @@ class Box:
         for link, framer in self._links:
             try:
                 data = link.read(now_ms)
+                codes = framer.feed(data) if data else ()
             except Exception as error:  # rule 18: whatever is wrong with one link, the others go on
+                if isinstance(error, MemoryError):
+                    framer.end()
                 self._fail(link.name, error, now_ms)
                 continue
-            if data:
-                busy = True
-                for code in framer.feed(data):
-                    self._receive(code, link, now_ms)
+            busy = busy or bool(data)
+            for code in codes:
+                self._receive(code, link, now_ms)
         if now_ms >= self._tick_ms:
             self._tick_ms = now_ms + TICK_MS
             self._read_button(now_ms)

@@ -16,6 +16,7 @@ MAX_SPLITS = 2  # split telegrams in progress at once: a forecast and a warning 
 BODY = 26  # where the body starts, after "aa bb nn YYMMDDhhmmss Cnf "
 _COUNT = 21  # where " Cnf" starts
 _GROUP = re.compile(rb"\d\d \d\d \d\d \d\d\d\d\d\d\d\d\d\d\d\d C[1-9A-Z][01] ")
+_AFTER_END = (61, 32, 3)  # what may follow the closing 9999: "=", white space or ETX
 _PARTS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 
@@ -58,7 +59,7 @@ class Framer:
         while True:
             buffer = self._buffer
             end = buffer.find(b" 9999", self._searched)
-            while end >= 0 and buffer[end + 5 : end + 6] not in (b"=", b" ", b"\x03"):
+            while end >= 0 and (end + 5 == len(buffer) or buffer[end + 5] not in _AFTER_END):
                 end = buffer.find(b" 9999", end + 5)
             start = self._next_group(end + 1 if end >= 0 else len(buffer))
             if start >= 0:

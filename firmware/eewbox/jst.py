@@ -25,6 +25,11 @@ def time_of_day(hhmmss: bytes) -> int:
     return hour * 3600 + minute * 60 + second
 
 
+def nearest(hhmmss: bytes, time: int) -> int:
+    """That time of day, on the day that puts it nearest to `time`."""
+    return time + (time_of_day(hhmmss) - time + 43_200) % DAY - 43_200
+
+
 def parse(stamp: bytes) -> int:
     """Read YYMMDDhhmmss, in the years 2000 to 2099. Raises ValueError for a time that does not exist."""
     number = int(stamp[:6])

@@ -58,20 +58,18 @@ _FORECAST = Fields(
     ("JN", "JN***"),
     ("epicentre", "???"),
     *_PLACE,
-    *(
-        ("magnitude", "??"),
-        ("highest intensity", "%%"),
-        ("RK", "RK*****"),
-        ("RT", "RT*****"),
-        ("RC", "RC*****"),
-    ),
+    ("magnitude", "??"),
+    ("highest intensity", "%%"),
+    ("RK", "RK*****"),
+    ("RT", "RT*****"),
+    ("RC", "RC*****"),
 )
 _WARNING = Fields(
-    _EVENT, ("warning number", "NCPN*#"), ("short epicentre", "????"), *_PLACE, *(("PRC", "PRC*****"),)
+    _EVENT, ("warning number", "NCPN*#"), ("short epicentre", "????"), *_PLACE, ("PRC", "PRC*****")
 )
 _ORIGIN = Fields(("origin time", "?" * 12))
 _ROW = Fields(("intensity", "S%%%%"), ("arrival time", "??????"), ("flags", "**"))
-_CODE_WIDTHS = {b"EBI ": 3, b"ECI ": 5, b"EII ": 7}
+_CODE_WIDTHS = {b"EBI": 3, b"ECI": 5, b"EII": 7}
 _LISTS = (b"CAI", b"CPI", b"CBI", b"PAI", b"PPI", b"PBI", b"NCP")
 
 
@@ -93,10 +91,23 @@ class Telegram:
 class Row:
     """The forecast for one area, municipality or station."""
 
-    def __init__(self, place: str, tokens: list[bytes], issued: int) -> None:
-        classes, time, flags = tokens
+    def __init__(self, place: str, code: bytes, at: int, issued: int) -> None:
         self.place = place
-        upper, lower = read_intensity("intensity", classes[1:3]), read_intensity("intensity", classes[3:])
+        field = "intensity"
+        try:
+            classes, time, flags = _ROW.read(code, at)
+            upper, lower = intensity.FROM_CODE[classes[1:3]], intensity.FROM_CODE[classes[3:]]
+            field = "arrival time"
+            self.time = (
+                None if time == b"//////" else jst.nearest(time, issued)
+            )  # for PLUM, of the prediction
+        except Damaged as damage:
+            raise Damaged("%s in the row of %s" % (damage.args[0], place), damage.args[1])
+        except (KeyError, ValueError):
+            token = classes if field == "intensity" else time
+            raise Damaged(
+                "%s in the row of %s" % (field, place), "there is no such %s as %s" % (field, token.decode())
+            )
         # With one value unknown, the other is a floor: "or more".
         self.intensity = lower if upper is None else upper
         self.lower = upper if lower is None else lower
@@ -104,13 +115,6 @@ class Row:
         self.warning = flags[0] == 49
         self.arrived = flags[1] == 49
         self.plum = flags[1] == 57
-        self.time: int | None = None  # of the arrival; for PLUM, of the prediction
-        if time != b"//////":
-            try:
-                ahead = jst.time_of_day(time) - issued % jst.DAY
-            except ValueError:
-                raise Damaged("arrival time", "%s is not a time of day" % time.decode())
-            self.time = issued + (ahead + jst.DAY // 2) % jst.DAY - jst.DAY // 2  # on the nearest day
         self.arrival = None if self.plum or self.arrived else self.time
 
 
@@ -175,27 +179,21 @@ class Report(Telegram):
             return None
         if self.code.find(b" ND", self.rows_at, at) >= 0:
             raise Damaged("end", "it runs on into another telegram")
-        return self._row(area, at + 5)
+        return Row(area, self.code, at + 5, self.issued)
 
     def rows(self) -> "Iterator[Row]":
         """Every row, checked. The width of `place` tells an area (3), a municipality (5) and a station (7)."""
         code, at, width = self.code, self.rows_at, 0
         while at < len(code):
-            if code[at : at + 4] in _CODE_WIDTHS:
-                width = _CODE_WIDTHS[code[at : at + 4]]
-                at += 4
-                continue
             place = code[at : code.find(b" ", at)]
-            if len(place) != width or not place.isdigit():
+            at += len(place) + 1
+            if len(place) == width and place.isdigit():
+                yield Row(place.decode(), code, at, self.issued)
+                at += _ROW.width
+            elif place in _CODE_WIDTHS:
+                width = _CODE_WIDTHS[place]
+            else:
                 raise Damaged("rows", "%s is not a place's code, EBI, ECI or EII" % repr(place[:16])[1:])
-            yield self._row(place.decode(), at + width + 1)
-            at += width + 1 + _ROW.width
-
-    def _row(self, place: str, at: int) -> Row:
-        try:
-            return Row(place, _ROW.read(self.code, at), self.issued)
-        except Damaged as damage:
-            raise Damaged("%s in the row of %s" % (damage.args[0], place), damage.args[1])
 
     def warns(self, area: str) -> bool:
         """Whether a warning's list of all warned areas holds this one."""
@@ -234,12 +232,9 @@ _NO_FORECAST = [b"//", b"//", b"RK/////", b"RT/////", b"RC/////"]  # type 48 has
 
 def decode(code: bytes) -> Telegram:
     """A Report where the type is one, else the basic group alone. Raises Damaged."""
-    has_code = (
-        len(code) > BODY and code[BODY] < 128
-    )  # not a bare test, the prose form or a part that is all text
-    return (
-        Report(code) if has_code and code[:2].decode() in _REPORTS and code[6:8] != b"30" else Telegram(code)
-    )
+    if len(code) <= BODY or code[BODY] > 127 or code[6:8] == b"30":
+        return Telegram(code)  # a part that is all text, the prose form, or a bare test
+    return Report(code) if code[:2].decode() in _REPORTS else Telegram(code)
 
 
 def read_time(field: str, stamp: bytes) -> int:

@@ -9,11 +9,8 @@ from eewbox.telegram import FORECASTS, REALTIME, WARNINGS, Report, Row, Telegram
 from eewbox_host import tables
 
 _CLASSES: dict[int | None, str | None] = {None: None, **dict(enumerate(intensity.NAMES))}
-_ROWS = {
-    3: ("areas", "areas", ""),
-    5: ("municipalities", "municipalities", "00"),
-    7: ("stations", "stations", ""),
-}
+_DIGITS = {48 + digit: digit for digit in range(10)}
+_ROWS = {3: ("areas", ""), 5: ("municipalities", "00"), 7: ("stations", "")}  # by the width of the code
 
 
 def decode(code: bytes) -> Telegram:
@@ -49,26 +46,26 @@ def content(decoded: Telegram) -> dict[str, Any]:
             for code, value in realtime.stations(decoded)
         ]
         return values
-    values["areas"] = []
+    areas = values["areas"] = []
+    known = tables.table("areas")
     for row in decoded.rows():
-        key, table, padding = _ROWS[len(row.place)]
-        values.setdefault(key, []).append(_row(row, tables.name(table, row.place + padding)))
+        if row.place in known:
+            areas.append(_row(row, known[row.place]["name"]))
+        else:
+            table, padding = _ROWS[len(row.place)]
+            values.setdefault(table, []).append(_row(row, tables.name(table, row.place + padding)))
     lists = decoded.lists()
-    flagged = [area["code"] for area in values["areas"] if area["warning"]]
+    flagged = [area["code"] for area in areas if area["warning"]]
     values["warned_areas"] = list(dict.fromkeys(lists.get("PBI", []) + flagged))
     if decoded.heading:
         values |= _warning(decoded, decoded.heading, lists)
     return values
 
 
-def _digits(token: bytes) -> list[int | None]:
-    return [digit - 48 if 48 <= digit <= 57 else None for digit in token]
-
-
 def _heading(report: Report) -> dict[str, Any]:
     code, magnitude = report.epicentre, report.magnitude
-    epicentre, depth, method, stations, settled = _digits(report.body[10][2:])
-    trend, reason = _digits(report.body[12][2:4])
+    epicentre, depth, method, stations, settled = map(_DIGITS.get, report.body[10][2:])
+    trend, reason = map(_DIGITS.get, report.body[12][2:4])
     return {
         "kind": "eew",
         "event_id": report.event_id,

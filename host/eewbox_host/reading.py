@@ -119,7 +119,7 @@ def _message(item: _Code | _Xml) -> Message:
 
         return bulletins.read_text(item.xml)
     decoded = codes.decode(item.code)
-    if decoded.type in older.TYPES and len(item.code) > BODY:
+    if decoded.type in older.TYPES:
         return older.read(decoded, item.text)
     return Message(codes.content(decoded), partial(_in_parts, item.code))
 

@@ -21,7 +21,7 @@ _NEXT = re.compile(rf"{_GROUP}|{_XML}")
 _CODE_END = re.compile(rf"{_NINES}[\s=＝\x03]")
 _TEXT_END = re.compile(rf"(?P<end>=(?=[\n\x03]))|{_GROUP}|{_XML}")
 _DOCUMENT_END = re.compile(r"<(?:(?P<end>/(?:[\w.-]{1,40}:)?Report\s{0,80}>)|\?xml\s)")
-_MAY_RESTART = re.compile(r"\s[CcＣｃ]\w[01０１]\s|<")  # far quicker to rule out than _NEXT
+_MAY_RESTART = re.compile(r"[CcＣｃ<](?:(?<=<)|\w[01０１]\s)")  # far quicker to rule out than _NEXT
 _DASHES = str.maketrans(dict.fromkeys("−‐‑–—―ー", "-"))
 
 

@@ -33,6 +33,7 @@ def case_muted_until_the_grade_rises():
 def case_an_advisory_sounds_shortly():
     bench = coastal().at(0, tsunami(0, "220 G1 H1 /")).shows(sound="notice", lit="amber", closed=False)
     bench.at(5).shows(sound=None, notices=["tsunami advisory"])
+    bench.at(60, forecast(60)).shows(level="info", subject="notice")
 
 
 def case_other_coasts_are_nothing():

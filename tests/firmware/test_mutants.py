@@ -24,7 +24,7 @@ MUTANTS = [
     (3, "event", "// 1000, 0)", "// 1000, -99)"),
     (3, "event", "0 if forecast.arrived else forecast.arrival_ms", "forecast.arrival_ms"),
     (3, "telegram", "self.plum = flags[1] == 57", "self.plum = False"),
-    (3, "telegram", "(ahead + jst.DAY // 2) % jst.DAY - jst.DAY // 2", "ahead"),
+    (3, "jst", "- time + 43_200) % DAY - 43_200", "- time % DAY)"),
     (4, "alert", "if not report.assumed:", "if True:"),
     (4, "telegram", " and not self.plum_only)", ")"),
     (5, "alert", "if report.low_accuracy and not (", "if False and not ("),

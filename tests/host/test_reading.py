@@ -86,7 +86,7 @@ def test_split_text_is_one_telegram(decode):
     ("damaged", "complaint"),
     [
         (ONE.replace("N381", "N38X"), "line 2: latitude: 'N38X' is not in the right form"),
-        (ONE.replace("S6+//", "S8+//"), "line 2: intensity in the row of 220: '8+' is not an intensity"),
+        (ONE.replace("S6+//", "S8+//"), "line 2: intensity in the row of 220: there is no such intensity as S8+//"),
         (ONE.replace("300101120000", "301301120000"), "line 2: issue time"),
         (ONE.replace("220 ", "2200 "), "line 2: rows: '2200'"),
         (ONE.replace("C11", "C1"), "line 2: basic group"),
