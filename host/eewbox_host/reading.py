@@ -106,18 +106,20 @@ def _deliveries(files: Iterable[_File], refuse: Refuse) -> Iterator[Delivery]:
             if isinstance(item, _Code) and item.code[:2].decode() not in older.TYPES:
                 yield Delivery(item.place, codes.decode(item.code).issued, _in_parts(item.code))
             else:
-                message = _message(item)
+                message = _message(item, refuse)
                 issued = seconds(datetime.fromisoformat(message.content["issued"]))
                 yield Delivery(item.place, issued, message.for_box())
         except (Damaged, Refused) as error:
             refuse(_refusal(item.place, error))
 
 
-def _message(item: _Code | _Xml) -> Message:
+def _message(item: _Code | _Xml, refuse_row: Refuse | None = None) -> Message:
     if isinstance(item, _Xml):
         from eewbox_host import bulletins  # only now: it is the slowest part to load
 
-        return bulletins.read_text(item.xml)
+        return bulletins.read_text(
+            item.xml, refuse_row and (lambda cause: refuse_row(f"{item.place}: {cause}"))
+        )
     decoded = codes.decode(item.code)
     if decoded.type in older.TYPES:
         return older.read(decoded, item.text)

@@ -58,7 +58,7 @@ _KINDS: dict[str | None, tuple[Callable[[Element, Content], Content] | None, Cal
 }
 
 
-def read(data: bytes) -> Message:
+def read(data: bytes, on_damage: Callable[[str], None] | None = None) -> Message:
     """One bulletin as a feed delivers it, in any encoding, gzipped or not. Raises Refused."""
     blocks, length = [], 0
     for block in encoding.blocks(io.BufferedReader(io.BytesIO(data))):
@@ -66,11 +66,14 @@ def read(data: bytes) -> Message:
         length += len(block)
         if length > document.MAX_BYTES:
             raise document.too_large()
-    return read_text("".join(blocks))
+    return read_text("".join(blocks), on_damage)
 
 
-def read_text(text: str) -> Message:
-    """One bulletin, with or without a heading line before it. Raises Refused."""
+def read_text(text: str, on_damage: Callable[[str], None] | None = None) -> Message:
+    """One bulletin, with or without a heading line before it. Raises Refused.
+
+    Given `on_damage`, an EEW's damaged rows are told to it and left out: one must not silence every area.
+    """
     report = document.parse(text)
     if report.tag != "Report":
         raise Refused(f"this XML is not a JMA bulletin: its root is <{report.tag[:40]}>, not <Report>")
@@ -82,6 +85,10 @@ def read_text(text: str) -> Message:
         content["status"] = "test"
     if read_body:
         content |= read_body(report, content)
+    for damage in content.pop("damaged_rows", ())[:1]:
+        if not on_damage:
+            raise Refused(damage)
+        on_damage(f"{damage}; the other areas' rows were kept")
     try:
         telegrams = for_box(content) if for_box else b""  # now, so that nothing can fail later
     except ValueError as error:

@@ -7,6 +7,7 @@ from eewbox_host import compose as host_compose
 from eewbox_host.bulletins import parts
 from eewbox_host.bulletins.document import Element
 from eewbox_host.bulletins.parts import Content, intensity_class, seconds
+from eewbox_host.errors import Refused
 
 _WARNINGS = ("VXSE40", "VXSE43")
 _OVER = {"over": "over"}
@@ -27,7 +28,12 @@ def read(report: Element, heading: Content) -> Content:
     if not heading["cancelled"]:
         quake.required()
     content = parts.earthquake(quake)
-    areas = [_area(area) for area in forecast.all("Pref/Area")]
+    areas, damage = [], []
+    for area in forecast.all("Pref/Area"):
+        try:
+            areas.append(_area(area))
+        except Refused as error:
+            damage.append(str(error))
     listed, added = _warned(head)
     warned = list(dict.fromkeys(listed + [area["code"] for area in areas if area["warning"]]))
     highest = _intensities(forecast["ForecastInt"])
@@ -40,7 +46,7 @@ def read(report: Element, heading: Content) -> Content:
     magnitude = hypocenter["magnitude"]
     unmeasured = accuracy["magnitude"] == _NO_MAGNITUDE
     plum_only = "仮定震源" in quake["Condition"].text or (unmeasured and magnitude == 1)
-    level_method = bool(quake) and not (plum_only or areas or warned)
+    level_method = bool(quake) and not (plum_only or areas or damage or warned)
     level_method &= unmeasured or (content["origin"] is None and magnitude is None)
     is_warning = heading["type"] in _WARNINGS or "0201" in body["Comments/WarningComment/Code"].text.split()
     return content | {
@@ -62,6 +68,7 @@ def read(report: Element, heading: Content) -> Content:
         "areas": areas,
         "warned_areas": warned,
         "added_areas": added,
+        "damaged_rows": damage,  # taken out again by read_text
     }
 
 

@@ -189,3 +189,13 @@ def test_bungo_channel(sim, shared, folders):
 
     tokyo = sim(*paths, options="--area 350")
     assert {(line["level"], line["sounds_started"]) for line in tokyo} == {("info", 0), ("idle", 0)}
+
+
+def test_a_damaged_row_refuses_decode_but_does_not_silence_other_areas(eewbox, tmp_path):
+    broken = area().replace(">222<", ">220<").replace("<From>4<", "<From>x<")
+    (tmp_path / "eew.xml").write_text(eew(broken + area()), encoding="utf-8")
+    decoded = eewbox("decode", "--json", tmp_path)
+    played = eewbox("sim", "--json", tmp_path, "--area", "222")
+    assert (decoded.status, decoded.rows) == (1, [])
+    assert (played.status, played.rows[0]["level"], played.rows[0]["intensity"]) == (1, "alarm", "5-")
+    assert "From" in played.err
