@@ -155,6 +155,7 @@ class Feed:
         self._unreadable = 0
         self.reports += 1
         self.outlet.deliver(self, data, as_of)
+        self.outlet.review()
 
     async def deliver_xml(self, data: bytes, as_of: float | None = None) -> None:
         """A cached bulletin waits its turn. A pushed one that is large lets the reports behind it pass."""

@@ -23,14 +23,14 @@ REBUILT_S = 3900  # the long feed is rebuilt hourly
 STUCK_S = 12 * 3600  # scheduled ashfall forecasts come every three hours
 
 # The types that mean something to a box: how old one may be, and how many are worth having.
-_FOR_EVER = float("inf")
+_WEEK_S = 7 * jst.DAY  # the long feed holds less
 _WANTED = {
-    "VTSE41": (_FOR_EVER, 2),
-    "VTSE51": (_FOR_EVER, 2),
-    "VYSE50": (_FOR_EVER, 2),
-    "VYSE60": (_FOR_EVER, 1),
+    "VTSE41": (_WEEK_S, 2),
+    "VTSE51": (_WEEK_S, 2),
+    "VYSE50": (_WEEK_S, 2),
+    "VYSE60": (_WEEK_S, 1),
     "VFVO56": (jst.DAY, 10),
-    "VFVO50": (_FOR_EVER, 30),
+    "VFVO50": (_WEEK_S, 30),
     **dict.fromkeys(("VFVO54", "VFVO55"), (jst.DAY / 2, 10)),
     **dict.fromkeys(("VXSE51", "VXSE52", "VXSE53", "VXSE61"), (HOLDS_S, 10)),
     "": (jst.DAY, 30),  # the files' names have not always told their type
@@ -100,10 +100,8 @@ class JmaAtom(Feed):
 
     async def _fetch(self, client: aiohttp.ClientSession) -> set[str]:
         """Fetch what is new, and return the types of what could not be had."""
-        entries = _worth_having(self._waiting, self._updated)
-        self._waiting = set(entries)
         failed = set()
-        for entry in entries:
+        for entry in _worth_having(self._waiting, self._updated):
             if self.has_fetched(entry.link):
                 continue
             try:
@@ -114,8 +112,9 @@ class JmaAtom(Feed):
                 self.alive()
             except (Down, OSError, aiohttp.ClientError) as error:
                 self.complain("cannot fetch an entry", error)
-                failed.add(entry.type)
-        return failed
+                failed.add(entry)
+        self._waiting = failed
+        return {entry.type for entry in failed}
 
     def _address(self, entry: Entry) -> URL:
         """Nothing is ever fetched but from the feed's own server, so a mirror may keep JMA's links as they are."""

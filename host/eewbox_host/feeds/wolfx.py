@@ -43,7 +43,8 @@ class Wolfx(Feed):
     async def _deliver_once_timed(self, telegram: bytes) -> None:
         """A cached report has overtaken the opening heartbeat, without which its age is unknown."""
         with suppress(TimeoutError):
-            await asyncio.wait_for(self._timed.wait(), WAIT_FOR_TIME_S)
+            async with asyncio.timeout(WAIT_FOR_TIME_S):
+                await self._timed.wait()
         with self.reading():
             self._deliver(telegram)
 

@@ -4,6 +4,7 @@ import asyncio
 import hashlib
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Protocol
 
 from eewbox import heartbeat, telegram
@@ -165,11 +166,10 @@ class Hub:
     async def beat(self) -> None:
         """For ever."""
         while True:
-            try:
-                await asyncio.wait_for(self._changed.wait(), heartbeat.INTERVAL_MS / 1000)
-                await asyncio.sleep(self._next_beat_at - clocks.steady())
-            except TimeoutError:
-                pass
+            with suppress(TimeoutError):
+                async with asyncio.timeout(heartbeat.INTERVAL_MS / 1000):
+                    await self._changed.wait()
+                    await asyncio.sleep(self._next_beat_at - clocks.steady())
             self._beat()
 
 

@@ -107,7 +107,7 @@ class InForce:
         """Take a telegram, and say whether it is still news. With no `now`, it is taken to be just issued."""
         entry = Entry(message, source)
         if entry.slot[0] not in _LIMITS or message.status == "test":
-            return False
+            return message.status == "test"  # harmless at any age, and never in force
         entry.judge(message.issued if now is None else now)
         kind = entry.slot[0]
         held = [other for other in self._slots.get(entry.slot, ()) if other.message.code != message.code]

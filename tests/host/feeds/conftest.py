@@ -1,0 +1,1 @@
+from support.gateway import world  # noqa: F401
