@@ -44,9 +44,12 @@ async function upload(files, limits) {
 
 /** `limits` gives them, or nothing while the box takes no files. */
 export function wireFiles(limits) {
-  const take = (files, text = "") => {
+  const take = async (files, text = "") => {
     if (!files.length && text.trim()) files = [new File([text], word("pasted"))];
-    if (files.length && limits()) upload([...files], limits());
+    if (!files.length || !limits()) return;
+    $("reading").hidden = false;
+    await upload([...files], limits());
+    $("reading").hidden = true;
   };
   const takeTransfer = (event, transfer) => {
     if (event.target === $("text") && !transfer.files.length) return; // there, text is for editing

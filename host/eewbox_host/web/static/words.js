@@ -54,6 +54,7 @@ const WORDS = {
   browse: ["ファイルを選ぶ…", "Choose files…"],
   limit: ["合計{0} MiBまで", "Up to {0} MiB in all"],
   drop: ["ドロップして再生", "Drop to play"],
+  reading: ["読み込み中…", "Reading…"],
   refused: ["読み込めませんでした", "That could not be played"],
   partly: ["一部を読み込めませんでした。残りの{0}通は再生します", "Some of it was refused. The rest ({0}) still plays"],
   more: ["ほか{0}件", "and {0} more"],
