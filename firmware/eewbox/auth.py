@@ -36,9 +36,10 @@ class Hmac:
             for pad in (b"\x36", b"\x5c")
         ]
 
-    def digest(self, message: bytes) -> bytes:
+    def digest(self, *message: bytes | memoryview) -> bytes:
         inner = hashlib.sha256(self._inner)
-        inner.update(message)
+        for part in message:
+            inner.update(part)
         return hashlib.sha256(self._outer + inner.digest()).digest()
 
 
@@ -86,24 +87,25 @@ class _End:
         self._sent += 1
         return signed[8:] + self._ours.digest(signed)
 
-    def _next_frame(self) -> tuple[int, bytes] | None:
-        buffer = self._buffer
-        if len(buffer) < _HEADER_BYTES:
-            return None
-        end = _HEADER_BYTES + (buffer[1] << 8 | buffer[2])
-        if end > _HEADER_BYTES + MAX_PAYLOAD:
-            raise Rejected("a frame is longer than %d bytes" % MAX_PAYLOAD)
-        if len(buffer) < end + _TAG_BYTES:
-            return None
-        # The first wrong tag ends the connection and its keys, so the time that == takes gives nothing away.
-        if (
-            self._theirs.digest(struct.pack(">Q", self._received) + buffer[:end])
-            != buffer[end : end + _TAG_BYTES]
-        ):
-            raise Rejected("its key differs, or the stream was changed on the way")
-        self._received += 1
-        self._buffer = buffer[end + _TAG_BYTES :]
-        return buffer[0], buffer[_HEADER_BYTES:end]
+    def _frames(self) -> list[tuple[int, memoryview]]:
+        """The kind and payload of each whole frame in the buffer. Views, since a Pico copies slowly."""
+        buffer, frames = memoryview(self._buffer), []
+        while len(buffer) >= _HEADER_BYTES:
+            end = _HEADER_BYTES + (buffer[1] << 8 | buffer[2])
+            if end > _HEADER_BYTES + MAX_PAYLOAD:
+                raise Rejected("a frame is longer than %d bytes" % MAX_PAYLOAD)
+            if len(buffer) < end + _TAG_BYTES:
+                break
+            tag = self._theirs.digest(struct.pack(">Q", self._received), buffer[:end])
+            # The first wrong tag ends the connection and its keys, so the time that != takes gives nothing away.
+            if tag != bytes(buffer[end : end + _TAG_BYTES]):
+                raise Rejected("its key differs, or the stream was changed on the way")
+            self._received += 1
+            frames.append((buffer[0], buffer[_HEADER_BYTES:end]))
+            buffer = buffer[end + _TAG_BYTES :]
+        if frames:
+            self._buffer = bytes(buffer)
+        return frames
 
 
 class GatewayEnd(_End):
@@ -120,14 +122,13 @@ class GatewayEnd(_End):
 
     def receive(self, data: bytes) -> bytes:
         """The answers to the box's challenges, to be queued behind all that was sealed. Raises Rejected."""
-        self._buffer += data
+        self._buffer = self._buffer + data if self._buffer else data
         if not self._opened and not self._open(False):
             return b""
         answers = []
-        while frame := self._next_frame():
-            kind, payload = frame
+        for kind, payload in self._frames():
             if self.stations is None:
-                self.stations = read_hello(payload if kind == _HELLO else b"")
+                self.stations = read_hello(bytes(payload) if kind == _HELLO else b"")
             elif kind == _CHALLENGE and self._sent:
                 answers.append(self._frame(_ANSWER, b""))
         return b"".join(answers)
@@ -164,19 +165,18 @@ class BoxEnd(_End):
 
     def receive(self, data: bytes, now_ms: int) -> bytes:
         """The part of the gateway's stream that these bytes complete and prove. Raises Rejected."""
-        self._buffer += data
+        self._buffer = self._buffer + data if self._buffer else data
         if not self._opened and not self._open(True):
             return b""
-        stream = []
-        while frame := self._next_frame():
-            kind, payload = frame
+        stream = bytearray()
+        for kind, payload in self._frames():
             if kind == _ANSWER and self._waiting:
                 self._waiting = False
                 if now_ms - self._asked_ms <= TIMELY_MS:
                     self.current_ms = self._asked_ms
             if kind in (_DATA, _ANSWER):
-                stream.append(payload)
-        return b"".join(stream)
+                stream.extend(payload)
+        return bytes(stream)
 
     def send(self, now_ms: int) -> bytes:
         """The hello or a challenge, when one is due."""

@@ -53,20 +53,21 @@ class Wire:
 
     def read(self, limit: int) -> bytes:
         """What has arrived. The end of the connection is raised only when nothing is left to return."""
-        data = b""
-        while len(data) < limit and self._ready(False):
+        pieces: list[bytes] = []
+        while limit and self._ready(False):
             try:
-                piece = self._socket.recv(limit - len(data))
+                piece = self._socket.recv(limit)
             except OSError as error:
                 if error.errno == errno.EAGAIN:
                     break
                 piece = b""
             if not piece:
-                if data:
+                if pieces:
                     break
                 raise Down("refused")
-            data += piece
-        return data
+            pieces.append(piece)
+            limit -= len(piece)
+        return b"".join(pieces)
 
     def write(self, data: bytes) -> None:
         """Send what can be sent now. The rest goes with the next call, which may bring nothing."""
