@@ -48,12 +48,14 @@ def file(data):
 
 
 def xml(data):
+    damage = []
     try:
-        message = bulletins.read(data, str)
+        message = bulletins.read(data, damage.append)
     except Refused:
         return
     json.dumps(message.content, allow_nan=False)
-    describe.describe(message.content)
+    if not damage:
+        describe.describe(message.content)
     link(message.for_box())
 
 

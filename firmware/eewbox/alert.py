@@ -55,7 +55,11 @@ class Alerts:
 
         key = (report.event_id, report.status == "drill")
         event = self._events.get(key) or Event(key[0], key[1], self._settings.min_intensity)
-        if event.cancelled is not None and report.issued <= event.cancelled:
+        if (
+            event.cancelled is not None
+            and report.issued <= event.cancelled
+            and not _misdated(event.cancelled, report.issued, time_ms)
+        ):
             return "already cancelled, ignored"  # rule 8
         if forecast:
             order = (report.issued, report.number)
@@ -139,7 +143,7 @@ class Alerts:
                 del self._events[key]
 
     def mute(self) -> None:
-        """Rule 7. One press silences the earthquakes together, but never a tsunami warning that nobody has heard."""
+        """Rule 7. One press silences all earthquakes, but never a tsunami warning that nobody has heard."""
         playing = self._playing
         if playing:
             playing.muted = True
@@ -169,10 +173,16 @@ class Alerts:
             postings = [posting for posting in postings if not posting.notice.drill]
             cancel = None if cancel and cancel.drill else cancel
 
-        event = _choose(view, events, now_ms)
-        sound, sounding = self._claim(event, postings, cancel, now_ms)
-        self._play(view, sound or self._fault_sound(deaf, now_ms), quiet)
-        _give_screen(view, event, postings, cancel, sound, sounding)
+        event, countdown = _choose(events, now_ms)
+        silenced = quiet or not self._settings.volume
+        sound, sounding = self._claim(event, postings, cancel, silenced, now_ms)
+        chirp = self._fault_sound(deaf, now_ms)
+        self._play(view, sound or (None if silenced else chirp))
+        if event and event.drill and sound and not sound.drill:  # rule 10
+            event, countdown = _choose([event for event in events if not event.drill], now_ms)
+        _give_screen(view, event, countdown, postings, cancel, sound, sounding)
+        if event and (view.drill or not event.drill):  # a drill is never reported without its mark
+            _describe(view, event, countdown)
         if deaf and view.subject == "idle":
             view.subject = "fault"
         view.notices = tuple(posting.notice for posting in postings)
@@ -182,10 +192,12 @@ class Alerts:
         return view
 
     def _claim(
-        self, event: Event | None, postings: list[Posting], cancel: Sound | None, now_ms: int
+        self, event: Event | None, postings: list[Posting], cancel: Sound | None, silenced: bool, now_ms: int
     ) -> tuple[Sound | None, Posting | None]:
         """Rules 10 and 14: live before drill, then earthquake, tsunami warning, cancel and other notices."""
-        claims: list[tuple[Sound | None, Posting | None]] = [(event.sound if event else None, None)]
+        claims: list[tuple[Sound | None, Posting | None]] = []
+        if event and event.due(now_ms):
+            claims.append((event.sound, None))
         ready = [posting for posting in postings if now_ms >= posting.silent_until_ms]
         claims += [(posting.sound, posting) for posting in ready if posting.notice.urgent]
         claims.append((cancel, None))
@@ -193,7 +205,9 @@ class Alerts:
         for drill in (False, True):
             for sound, posting in claims:
                 if sound and sound.drill == drill and sound.due(now_ms):
-                    return sound, posting
+                    sound.begin(now_ms)  # even if silenced, so that it is not saved for the morning
+                    if sound.name in _NEVER_SILENCED or not silenced:
+                        return sound, posting
         return None, None
 
     def _fault_sound(self, deaf: bool, now_ms: int) -> Sound | None:
@@ -206,11 +220,7 @@ class Alerts:
             self._deaf_since_ms, self._chirp = now_ms, Sound("fault", False)
         return self._chirp if self._chirp and self._chirp.due(now_ms) else None
 
-    def _play(self, view: View, sound: Sound | None, quiet: bool) -> None:
-        if sound:
-            sound.begin(view.now_ms)
-            if sound.name not in _NEVER_SILENCED and (quiet or not self._settings.volume):
-                sound = None
+    def _play(self, view: View, sound: Sound | None) -> None:
         if sound is not self._playing:
             self._playing, self._playing_since_ms = sound, view.now_ms
         if sound:
@@ -221,10 +231,15 @@ class Alerts:
         view.sounds_started = self._sounds_started
 
 
-def _choose(view: View, events: list[Event], now_ms: int) -> Event | None:
+def _misdated(cancelled: int, issued: int, time_ms: int | None) -> bool:
+    """Rule 11: a cancel from far in the future must not shut out the reports that agree with the clock."""
+    return time_ms is not None and cancelled * 1000 > time_ms + OLD_MS and issued * 1000 <= time_ms + 2000
+
+
+def _choose(events: list[Event], now_ms: int) -> tuple[Event | None, int | None]:
     """Rule 9: the earthquake to show, and its countdown."""
     if not events:
-        return None
+        return None, None
     events = [event for event in events if event.due(now_ms)] or events
     shown = max(events, key=lambda e: (e.level, not e.drill, e.intensity or 0, e.rose_ms, e.ends_ms))
     countdown = shown.countdown(now_ms)
@@ -233,35 +248,37 @@ def _choose(view: View, events: list[Event], now_ms: int) -> Event | None:
             seconds = other.countdown(now_ms)
             if seconds and (not countdown or seconds < countdown):
                 countdown = seconds
+    return shown, countdown
+
+
+def _describe(view: View, shown: Event, countdown: int | None) -> None:
     view.level, view.event_id, view.warned = shown.level, shown.event_id, shown.warned
     view.intensity, view.or_more, view.estimated = shown.intensity, shown.or_more, shown.estimated
     view.countdown, view.imminent = countdown, shown.imminent and countdown is None
     view.epicentre, view.magnitude = shown.hypocentre
-    return shown
 
 
 def _give_screen(
     view: View,
     event: Event | None,
+    countdown: int | None,
     postings: list[Posting],
     cancel: Sound | None,
     sound: Sound | None,
     sounding: Posting | None,
 ) -> None:
-    """The screen explains the sound. With none, it goes to the most urgent thing (rule 14)."""
+    """The screen explains the sound, unless shaking is still on its way. With no sound, the most urgent has it."""
     strong = event is not None and event.level >= CAUTION
+    live = event is not None and strong and not event.drill
     first = postings[0] if postings else None
-    if sounding and not (
-        event and strong and not event.drill and (view.countdown or not sounding.notice.urgent)
-    ):
+    front = None
+    if cancel and sound is cancel:
+        strong = live and bool(countdown)
+    elif sounding and not (live and (countdown or not sounding.notice.urgent)):  # rule 14
         front = first if first and first.notice.urgent and not first.notice.drill else sounding
-    elif strong:
-        front = None
-    elif first and first.notice.kind == "tsunami" and (first.notice.urgent or not cancel):
-        front = None if cancel and sound is cancel else first
-    elif event or cancel:
-        front = None
-    else:
+    elif not strong and first and first.notice.kind == "tsunami" and (first.notice.urgent or not cancel):
+        front = first
+    elif not (event or cancel):
         fresh = [p for p in postings if view.now_ms < p.front_until_ms or p.notice.kind == "quake"]
         front = fresh[0] if fresh else None
 

@@ -41,6 +41,7 @@ class Notice:
     depth_km: int | None = None
     magnitude: int | None = None  # in tenths
     tsunami: int | None = None  # 0 none, 1 a slight change of sea level, 2 a warning or advisory is out
+    cancelled = False
     adds = False  # quake: it has no rows, and only adds to what is shown of the same event
 
     def __init__(self, kind: str, issued: int, drill: bool) -> None:
@@ -161,6 +162,7 @@ def decode(telegram: Telegram, settings: Settings) -> Notice | None:
     kind, read = _KINDS[telegram.type]
     code = telegram.code
     notice = Notice(kind, telegram.issued, telegram.status == "drill")
+    notice.cancelled = telegram.cancelled
     if kind == "tsunami":
         notice.subject = settings.coast or ""
         wanted = bool(settings.coast)

@@ -154,6 +154,8 @@ def _replaces(new: Notice, held: Notice, time_ms: int | None) -> bool:
         return True  # a bulletin with a wrong date must not shut out every real one
     if new.issued != held.issued:
         return new.issued > held.issued
+    if new.kind != "tsunami" and new.cancelled != held.cancelled:
+        return new.cancelled  # JMA's samples date a cancel like the bulletin that it withdraws
     if _rank(new) != _rank(held):
         return _rank(new) < _rank(held)
     # Feeds differ in detail: keep the copy that says more.

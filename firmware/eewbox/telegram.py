@@ -174,8 +174,14 @@ class Report(Telegram):
 
     def row(self, area: str) -> Row | None:
         """One area's row, found by a search: the others are neither built nor checked."""
-        at = self.code.find(b" " + area.encode() + b" ", self.rows_at - 1)
+        code = area.encode()
+        at = self.code.find(b" " + code + b" ", self.rows_at - 1)
         if at < 0:
+            if (
+                self.code.find(code + b"S", self.rows_at) > 0
+                or self.code.find(b"EBI" + code, self.rows_at) > 0
+            ):
+                raise Damaged("row of " + area, "a space is missing")
             return None
         if self.code.find(b" ND", self.rows_at, at) >= 0:
             raise Damaged("end", "it runs on into another telegram")
@@ -230,9 +236,14 @@ class Report(Telegram):
 _NO_FORECAST = [b"//", b"//", b"RK/////", b"RT/////", b"RC/////"]  # type 48 has no forecast body
 
 
+def is_prose(code: bytes) -> bool:
+    """JMA's prose form opens with the same basic group, and goes on in Japanese."""
+    return code[BODY] > 127 and b" NCN" not in code
+
+
 def decode(code: bytes) -> Telegram:
     """A Report where the type is one, else the basic group alone. Raises Damaged."""
-    if len(code) <= BODY or code[BODY] > 127 or code[6:8] == b"30":
+    if len(code) <= BODY or is_prose(code) or code[6:8] == b"30":
         return Telegram(code)  # a part that is all text, the prose form, or a bare test
     return Report(code) if code[:2].decode() in _REPORTS else Telegram(code)
 

@@ -12,6 +12,7 @@ from typing import NamedTuple, cast
 
 from eewbox import compose, heartbeat
 from eewbox.framing import BODY, Damaged, Framer
+from eewbox.telegram import is_prose
 from eewbox_host import codes, encoding, older, scanning
 from eewbox_host.compose import seconds
 from eewbox_host.errors import Refused
@@ -133,6 +134,10 @@ def _in_parts(code: bytes) -> bytes:
         raise Damaged("length", "it does not fit in a telegram's parts") from None
 
 
+def _is_prose(code: str) -> bool:
+    return not code.isascii() and len(code) > BODY and is_prose(code.encode())
+
+
 def _refusal(place: str, error: Exception) -> str:
     return f"{place}: {': '.join(error.args)}"
 
@@ -166,7 +171,7 @@ class _Stream:
             if isinstance(piece, scanning.Document):
                 yield from self._release()
                 yield _Xml(place, piece.xml)
-            elif piece.code.startswith(heartbeats) or not piece.code[BODY : BODY + 1].isascii():
+            elif piece.code.startswith(heartbeats) or _is_prose(piece.code):
                 continue  # a recorded link's clock, or JMA's prose form, which is not code
             else:
                 yield from self._take(place, piece)

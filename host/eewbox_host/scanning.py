@@ -126,6 +126,10 @@ def _without_prefix(code: str, prefix: str) -> str:
     """A log may put its time and level before every line of a telegram, and not only before the first."""
     if "\n" not in code or len(prefix) > 200 or not prefix.strip(" \t\x01\x02\x03"):
         return code
+    if prefix.strip().isdecimal():  # a line's number, unless it is an area's code that only looks like one
+        numbers = [int(number) for number in re.findall(r"\n[ \t]*(\d{1,9})", code)]
+        if numbers != [int(prefix) + after for after in range(1, len(numbers) + 1)]:
+            return code
     shape = "".join(
         rf"\d{{1,{len(run) + 2}}}" if run.isdigit() else r"[ \t]+" if run.isspace() else re.escape(run)
         for run in re.findall(r"\d+|\s+|.", prefix.strip(" \t\x01\x02\x03"))

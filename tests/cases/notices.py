@@ -24,6 +24,11 @@ def case_a_tsunami_warning_is_never_quiet():
     coastal(volume="0", quiet_hours="11:00-13:00").at(0, tsunami(0, WARNING)).shows(sound="tsunami")
 
 
+def case_a_silenced_caution_does_not_keep_the_buzzer_from_a_tsunami_warning():
+    bench = coastal(quiet_hours="11:00-13:00").at(0, forecast(0, row("04", 70)))
+    bench.at(5, tsunami(5, WARNING)).shows(sound="tsunami", subject="quake").at(70).shows(subject="notice")
+
+
 def case_muted_until_the_grade_rises():
     bench = coastal().at(0, tsunami(0, WARNING)).press().shows(sound=None, closed=True)
     bench.at(9, tsunami(9, "220 G2 H3 ARRIVED")).shows(sound=None)
@@ -97,6 +102,12 @@ def case_15_the_higher_grade_wins_a_tie():
 
 def case_15_a_cancel_lifts():
     coastal().at(0, tsunami(0, WARNING)).at(9, tsunami(9, "", "10")).shows(notices=[], closed=False)
+
+
+def case_15_a_cancel_wins_a_tie_unless_it_is_a_tsunami():
+    flash, withdrawn = ours("74", 0, "V506 K2 G1 L/ / CITY"), ours("74", 0, "V506 K2", "10")
+    Bench(volcanoes="506").at(0, flash, withdrawn, flash).shows(notices=[])
+    coastal().at(0, tsunami(0, WARNING), tsunami(0, "", "10")).shows(notices=["tsunami warning"])
 
 
 def case_15_most_urgent_first():

@@ -139,6 +139,19 @@ def case_07_later_reports_of_arrival_do_not_prolong_it():
     )
 
 
+def case_07_it_lasts_to_an_arrival_that_is_learned_late():
+    bench = Bench().at(0, forecast(0, row("5-", 0, "09"))).at(20).shows(sound=None)
+    bench.at(21, forecast(21, row("5-", 45), number=2)).shows(sound="alarm", countdown=24, sounds_started=1)
+
+
+def case_07_the_estimate_never_shortens_it():
+    site = {"estimate": "true", "latitude": "38.1", "longitude": "142.5", "amplification": "0.1"}
+    bench = Bench(**site).at(
+        2, forecast(2, number=2, place="288 N381 E1429 010 40"), forecast(0, row("5-", 40))
+    )
+    bench.at(59).shows(sound="alarm").at(60).shows(sound=None)
+
+
 def case_07_muted_until_the_next_rise():
     bench = Bench().at(0, forecast(0, row("5-", 30))).press().shows(sound=None, level="alarm", closed=True)
     bench.at(1, forecast(1, row("5-", 30), number=2)).shows(sound=None)
@@ -182,6 +195,21 @@ def case_08_a_late_cancel_takes_back_only_what_came_before_it():
     bench.shows(level="caution", intensity="4", sound="caution")
 
 
+def case_08_a_late_cancel_gives_the_later_report_its_sound():
+    bench = Bench().at(0, forecast(0, row("5-", 80))).press()
+    bench.at(60, forecast(60, row("5-", 80), number=2), cancel(50)).shows(sound="alarm", countdown=20)
+
+
+def case_08_its_sound_has_its_message():
+    bench = Bench().at(0, forecast(0, row("5-", 0)), forecast(0, row("04", 0), event=2))
+    bench.at(30, cancel(30)).shows(sound="cancel", subject="cancel").at(33).shows(subject="quake")
+
+
+def case_11_a_cancel_from_the_future_shuts_out_nothing_timely():
+    Bench().at(0, cancel(600)).at(5, forecast(5, row("5-", 30))).shows(sound="alarm")
+    Bench(ahead=-9000).at(5, cancel(5), forecast(4, row("5-", 30))).shows(sound=None)
+
+
 def case_11_old_news():
     Bench().at(180, forecast(0, row("5-", 9))).shows(level="alarm")
     Bench().at(181, forecast(0, row("5-", 9))).shows(level="idle", sound=None)
@@ -215,6 +243,12 @@ def case_12_the_end():
     bench.at(150).shows(level="idle", closed=False, lit="green")
 
 
+def case_12_the_end_follows_the_newest_arrival():
+    Bench().at(0, forecast(0, row("5-", 60))).at(30, forecast(30, row("5-", 5), number=2)).at(150).shows(
+        level="idle"
+    )
+
+
 def case_12_a_late_repeat_does_not_sound():
     report = forecast(0, row("5-", 9))
     Bench().at(0, report).at(150).at(160, report).shows(level="idle", sound=None)
@@ -223,7 +257,14 @@ def case_12_a_late_repeat_does_not_sound():
 
 def case_13_damage_is_dropped_and_counted():
     good = forecast(0, row("5-", 9))
-    for bad in (good.replace(b"N381", b"N3?1"), good.replace(b"S5-5-", b"S5?5-"), good[:-9]):
+    harms = (
+        (b"N381", b"N3?1"),
+        (b"S5-5-", b"S5?5-"),
+        (b"222 S", b"222S"),
+        (b"C11 3", b"C11 \xb3"),
+        (b"9999=", b""),
+    )
+    for bad in [good.replace(*harm) for harm in harms]:
         bench = Bench(beat=None).at(0, bad, forecast(0, event=2)).shows(level="info", damaged=1)
         bench.at(1, good).shows(level="alarm")
 

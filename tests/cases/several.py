@@ -68,6 +68,12 @@ def case_10_anything_live_that_sounds_outranks_a_drill():
     bench.at(1, tsunami(1, "220 G2 H3 NOW")).shows(sound="tsunami", drill=False, subject="notice")
 
 
+def case_10_a_drill_is_never_shown_without_its_mark():
+    bench = Bench(coast="220").at(0, drill(0, row("07", 30))).at(1, tsunami(1, "220 G1 H1 /"))
+    bench.shows(level="idle", sound="notice", drill=False, lit="amber")
+    bench.at(4).shows(level="alarm", sound="alarm", drill=True)
+
+
 def case_10_a_long_press_runs_a_drill():
     Bench().at(1).press(3100).shows(level="alarm", sound="alarm", drill=True, closed=False)
     Bench(beat=None).at(1).press(3100).shows(level="alarm", drill=True)

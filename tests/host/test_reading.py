@@ -39,6 +39,8 @@ SAVED = {
     ).encode(),
     "quoted in a mail": "".join(f"> {line}\n" for line in LINES.splitlines()).encode(),
     "numbered in a list": ("1. " + LINES).encode(),
+    "numbered without a stop": ("1 " + ONE.replace(" 222", "\n222")).encode(),
+    "with line numbers": "".join(f"{n:6}\t{line}\n" for n, line in enumerate(LINES.splitlines(), 8)).encode(),
     "in JSON": f'{{"OriginalText": "{ONE.strip()}"}}'.encode(),
     "among heartbeats": heartbeat(0) + ONE.encode() + heartbeat(10),
     "split": b"".join(split(ONE.encode(), 50)),
@@ -86,7 +88,10 @@ def test_split_text_is_one_telegram(decode):
     ("damaged", "complaint"),
     [
         (ONE.replace("N381", "N38X"), "line 2: latitude: 'N38X' is not in the right form"),
-        (ONE.replace("S6+//", "S8+//"), "line 2: intensity in the row of 220: there is no such intensity as S8+//"),
+        (
+            ONE.replace("S6+//", "S8+//"),
+            "line 2: intensity in the row of 220: there is no such intensity as S8+//",
+        ),
         (ONE.replace("300101120000", "301301120000"), "line 2: issue time"),
         (ONE.replace("220 ", "2200 "), "line 2: rows: '2200'"),
         (ONE.replace("C11", "C1"), "line 2: basic group"),

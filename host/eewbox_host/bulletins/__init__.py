@@ -72,7 +72,7 @@ def read(data: bytes, on_damage: Callable[[str], None] | None = None) -> Message
 def read_text(text: str, on_damage: Callable[[str], None] | None = None) -> Message:
     """One bulletin, with or without a heading line before it. Raises Refused.
 
-    Given `on_damage`, an EEW's damaged rows are told to it and left out: one must not silence every area.
+    Given `on_damage`, a damaged detail of a warning is told to it and left out: it must not silence every box.
     """
     report = document.parse(text)
     if report.tag != "Report":
@@ -85,10 +85,10 @@ def read_text(text: str, on_damage: Callable[[str], None] | None = None) -> Mess
         content["status"] = "test"
     if read_body:
         content |= read_body(report, content)
-    for damage in content.pop("damaged_rows", ())[:1]:
+    for damage in report.damage[:1]:
         if not on_damage:
-            raise Refused(damage)
-        on_damage(f"{damage}; the other areas' rows were kept")
+            raise damage
+        on_damage(f"{damage}; the rest of the bulletin was kept")
     try:
         telegrams = for_box(content) if for_box else b""  # now, so that nothing can fail later
     except ValueError as error:

@@ -1,7 +1,7 @@
 """XML text into a tree of elements, within limits, and each element's text into a checked value."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta, timezone
 from typing import TypeVar
 from xml.parsers import expat
@@ -22,7 +22,8 @@ _Value = TypeVar("_Value")
 class Element:
     """An element, named without its namespace. One that is absent is false and reads as empty."""
 
-    __slots__ = ("attributes", "children", "line", "parent_tag", "present", "tag", "text")
+    __slots__ = ("attributes", "children", "damage", "line", "parent_tag", "present", "tag", "text")
+    damage: list[Refused]  # the root's
 
     def __init__(
         self, tag: str, attributes: dict[str, str], parent_tag: str, line: int, present: bool = True
@@ -34,6 +35,14 @@ class Element:
         self.present = present
         self.text = ""
         self.children: list[Element] = []
+
+    def spare(self, read: "Callable[[Element], _Value]", element: "Element") -> _Value | None:
+        """On the root: read a part that a box can do without, and only note it in `damage` if that fails."""
+        try:
+            return read(element)
+        except Refused as refusal:
+            self.damage.append(refusal)
+            return None
 
     def __bool__(self) -> bool:
         return self.present
@@ -180,4 +189,5 @@ def parse(text: str) -> Element:
         raise Refused(f"the XML is damaged or cut short{inside} at line {line}: {cause}") from None
     finally:
         parser.StartElementHandler = None  # it refers to the parser: a cycle would keep the tree alive
+    top.children[0].damage = []
     return top.children[0]

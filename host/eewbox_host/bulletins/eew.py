@@ -7,7 +7,6 @@ from eewbox_host import compose as host_compose
 from eewbox_host.bulletins import parts
 from eewbox_host.bulletins.document import Element
 from eewbox_host.bulletins.parts import Content, intensity_class, seconds
-from eewbox_host.errors import Refused
 
 _WARNINGS = ("VXSE40", "VXSE43")
 _OVER = {"over": "over"}
@@ -28,12 +27,8 @@ def read(report: Element, heading: Content) -> Content:
     if not heading["cancelled"]:
         quake.required()
     content = parts.earthquake(quake)
-    areas, damage = [], []
-    for area in forecast.all("Pref/Area"):
-        try:
-            areas.append(_area(area))
-        except Refused as error:
-            damage.append(str(error))
+    rows = forecast.all("Pref/Area")
+    areas = [found for row in rows if (found := report.spare(lambda area: _area(report, area), row))]
     listed, added = _warned(head)
     warned = list(dict.fromkeys(listed + [area["code"] for area in areas if area["warning"]]))
     highest = _intensities(forecast["ForecastInt"])
@@ -46,7 +41,7 @@ def read(report: Element, heading: Content) -> Content:
     magnitude = hypocenter["magnitude"]
     unmeasured = accuracy["magnitude"] == _NO_MAGNITUDE
     plum_only = "仮定震源" in quake["Condition"].text or (unmeasured and magnitude == 1)
-    level_method = bool(quake) and not (plum_only or areas or damage or warned)
+    level_method = bool(quake) and not (plum_only or rows or warned)
     level_method &= unmeasured or (content["origin"] is None and magnitude is None)
     is_warning = heading["type"] in _WARNINGS or "0201" in body["Comments/WarningComment/Code"].text.split()
     return content | {
@@ -60,7 +55,7 @@ def read(report: Element, heading: Content) -> Content:
         "short_epicenter": short if short["code"] else None,
         "max_intensity": highest["from"] if highest["to"] in ("over", None) else highest["to"],
         "max_intensity_or_more": highest["to"] == "over",
-        "max_long_period": _long_periods(forecast["ForecastLgInt"]),
+        "max_long_period": report.spare(_long_periods, forecast["ForecastLgInt"]),
         "change": {
             "max_intensity": _rank(forecast["Appendix/MaxIntChange"].text),
             "reason": _rank(forecast["Appendix/MaxIntChangeReason"].text),
@@ -68,7 +63,6 @@ def read(report: Element, heading: Content) -> Content:
         "areas": areas,
         "warned_areas": warned,
         "added_areas": added,
-        "damaged_rows": damage,  # taken out again by read_text
     }
 
 
@@ -93,7 +87,7 @@ def _long_periods(element: Element) -> Content | None:
     }
 
 
-def _area(area: Element) -> Content:
+def _area(report: Element, area: Element) -> Content:
     kind = area["Category/Kind/Code"].code(2)
     plum = kind[1] == "9"
     arrived = not plum and (kind[1] == "1" or "到達と推測" in area["Condition"].text)
@@ -106,7 +100,7 @@ def _area(area: Element) -> Content:
         "arrived": arrived,
         "plum": plum,
         "plum_time": time if plum else None,
-        "long_period": _long_periods(area["ForecastLgInt"]),
+        "long_period": report.spare(_long_periods, area["ForecastLgInt"]),
     }
 
 

@@ -44,14 +44,10 @@ def read(report: Element, heading: Content) -> Content:
         tsunami["Forecast/Item"].required()
     return {
         "event_ids": (heading["event_id"] or "").split(),
-        "earthquakes": [parts.earthquake(quake) for quake in report.all("Body/Earthquake")],
-        "coasts": [_coast(item) for item in tsunami.all("Forecast/Item")],
-        "observations": [
-            _observation(station, item["Area"])
-            for item in tsunami.all("Observation/Item")
-            for station in item.all("Station")
-        ],
-        "estimates": [parts.place(item["Area"]) | _waves(item) for item in tsunami.all("Estimation/Item")],
+        "earthquakes": [report.spare(parts.earthquake, quake) for quake in report.all("Body/Earthquake")],
+        "coasts": [_coast(report, item) for item in tsunami.all("Forecast/Item")],
+        "observations": report.spare(_observations, tsunami["Observation"]),
+        "estimates": report.spare(_estimates, tsunami["Estimation"]),
     }
 
 
@@ -82,30 +78,42 @@ def _waves(item: Element) -> Content:
     }
 
 
-def _coast(item: Element) -> Content:
-    last = item["Category/LastKind"]
+def _coast(report: Element, item: Element) -> Content:
+    last_grade = _GRADES.get(item["Category/LastKind/Code"].text)
     return {
         **parts.place(item["Area"], 3),
-        "grade": _grade(item["Category/Kind"]),
-        "last_grade": _GRADES.get(last["Code"].text),
-        **_waves(item),
-        "stations": [
-            parts.place(station)
-            | {"high_tide": station["HighTideDateTime"].time()}
-            | _first_wave(station["FirstHeight"])
-            for station in item.all("Station")
-        ],
+        "grade": report.spare(_grade, item["Category/Kind"]) or last_grade,  # damage never lifts a warning
+        "last_grade": last_grade,
+        **(report.spare(_waves, item) or _waves(item["Absent"])),
+        "stations": report.spare(_stations, item),
     }
 
 
-def _observation(station: Element, coast: Element) -> Content:
-    return {
-        **parts.place(station),
-        "coast": coast["Code"].string(),
-        "sensor": station["Sensor"].string(),
-        "initial": station["FirstHeight/Initial"].string(),
-        **_waves(station),
-    }
+def _stations(coast: Element) -> list[Content]:
+    return [
+        parts.place(station)
+        | {"high_tide": station["HighTideDateTime"].time()}
+        | _first_wave(station["FirstHeight"])
+        for station in coast.all("Station")
+    ]
+
+
+def _observations(observation: Element) -> list[Content]:
+    return [
+        {
+            **parts.place(station),
+            "coast": item["Area/Code"].string(),
+            "sensor": station["Sensor"].string(),
+            "initial": station["FirstHeight/Initial"].string(),
+            **_waves(station),
+        }
+        for item in observation.all("Item")
+        for station in item.all("Station")
+    ]
+
+
+def _estimates(estimation: Element) -> list[Content]:
+    return [parts.place(item["Area"]) | _waves(item) for item in estimation.all("Item")]
 
 
 def for_box(content: Content) -> bytes:

@@ -1,6 +1,7 @@
 import pytest
 
 from eewbox_host import bulletins, describe
+from eewbox_host.errors import Refused
 from support import jma_xml as jma
 from support.jma_xml import at, cancel, coast, content, for_box, tag, tsunami
 
@@ -266,3 +267,13 @@ def test_volcano_notices():
 def test_routine_volcano_bulletins_give_nothing(title):
     assert content(jma.ashfall(title))["kind"] == "volcano"
     assert for_box(jma.ashfall(title)) == for_box(cancel(title, event="506")) == b""
+
+
+def test_a_damaged_detail_does_not_cost_a_box_the_tsunami_warning():
+    xml = tsunami(coast("210", kind="99"), coast("250", metres="tall"), coast()).replace(">NaN<", ">big<")
+    told = []
+    notice = bulletins.read(xml.encode(), told.append).for_box()
+    assert notice[26:] == b"TSU 250 G2 H/ / 220 G2 H3 300101124000 9999=\n"
+    assert "'big' is not a number" in told[0]
+    with pytest.raises(Refused):
+        bulletins.read(xml.encode())
