@@ -8,6 +8,7 @@ from datetime import datetime, timedelta, timezone
 from eewbox import jst
 
 AGREE_S = 5  # two clocks this close bear each other out
+LATE_S = 60  # one that lags by more than this is not merely delayed on its way
 READING_LASTS_S = 3600
 
 _JST = timezone(timedelta(hours=9))
@@ -51,15 +52,14 @@ class Reading:
 def verdict(feeds: Sequence[float], newest_report: float | None) -> tuple[float, bool]:
     """The time for a heartbeat, and whether to vouch for it (rule 11).
 
-    A vouched time lets a box ignore a report, so one wrong clock must never be enough. The feeds must all
-    agree, and be borne out by a second feed, this computer or the issue time of a report that has just come.
+    A vouched time lets a box ignore a report, so one wrong clock must never be enough. No feed may
+    contradict it, and it must be borne out by a second feed, this computer or a fresh report's issue time.
     """
     own = host()
     if not feeds:
         return own, False
-    told = max(feeds)  # each was read late by its way here
-    if told - min(feeds) > AGREE_S:
+    *others, told = sorted(feeds)  # each was read late by its way here
+    if told - min(feeds) > LATE_S:
         return min(feeds, key=lambda feed: abs(feed - own)), False
-    witnesses = [own] if newest_report is None else [own, newest_report]
-    vouched = len(feeds) > 1 or any(abs(witness - told) <= AGREE_S for witness in witnesses)
-    return own if abs(own - told) < 1 else told, vouched
+    witnesses = [own, *others] if newest_report is None else [own, *others, newest_report]
+    return own if abs(own - told) < 1 else told, any(abs(witness - told) <= AGREE_S for witness in witnesses)

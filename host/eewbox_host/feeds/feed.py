@@ -4,6 +4,7 @@ import asyncio
 import logging
 import os
 import ssl
+import time
 from collections.abc import Callable, Coroutine, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,11 +26,11 @@ SOON_S = 4  # the longest wait after a connection that worked
 LAST_RETRY_S = 60 - CONNECT_S
 SETTLED_S = 60  # a connection that lasts this long resets the wait
 BURST, PER_SECOND = 2000, 500  # messages; a flood beyond that is read more slowly
+BREATH_S = 0.002
 MAX_UNREADABLE = 5  # in a row, and the feed no longer counts as working
 UNREADABLE_S = 600
 MAX_WAITING = 8  # large bulletins
 MAX_FETCHED = 500
-LATE_S = 60
 
 log = logging.getLogger("eewbox.gateway")
 
@@ -81,7 +82,7 @@ class Feed:
         self.trouble = "connecting"  # why it is down; empty while it is up
         self.reports = self.refused = 0
         self._unreadable, self._unreadable_until = 0, 0.0
-        self._quiet_until = self._paced_until = 0.0
+        self._quiet_until = self._paced_until = self._worked_s = 0.0
         self._tasks: set[asyncio.Task[None]] = set()  # of this connection
         self._large: set[asyncio.Task[None]] = set()  # bulletins being read, which outlive it
         self._xml = XmlReader()
@@ -145,11 +146,11 @@ class Feed:
         self.topics.update(topics)
         self.outlet.review()
 
-    def stamped(self, time: float) -> None:
+    def stamped(self, stamp: float) -> None:
         """A message says when the server handled it. That tells the time, unless the message is a late one."""
         known = self.clock.now()
-        if known is None or time > known - LATE_S or abs(time - clocks.host()) < LATE_S:
-            self.clock.set(time)
+        if known is None or stamp > known - clocks.LATE_S or abs(stamp - clocks.host()) < clocks.LATE_S:
+            self.clock.set(stamp)
 
     def deliver(self, data: bytes, as_of: float | None = None) -> None:
         self._unreadable = 0
@@ -195,7 +196,10 @@ class Feed:
         """After each message, let everything else have a turn."""
         now = clocks.steady()
         self._paced_until = max(self._paced_until, now - BURST / PER_SECOND) + 1 / PER_SECOND
-        await asyncio.sleep(max(self._paced_until - now, 0))
+        # Another feed's report needs several turns, so after real work one is not enough.
+        worked = time.thread_time() - self._worked_s > BREATH_S
+        await asyncio.sleep(max(self._paced_until - now, BREATH_S * worked))
+        self._worked_s = time.thread_time()
 
     def meanwhile(self, work: Coroutine[Any, Any, None]) -> None:
         """Run beside this connection, and no longer."""

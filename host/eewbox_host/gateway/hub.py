@@ -70,14 +70,12 @@ class Hub:
 
     def deliver(self, feed: Feed, data: bytes, as_of: float | None) -> None:
         for message in read(data):
+            self._witness(message, feed.clock.now())
             if message.status != "live" and not feed.options.drills:
                 outcome = message.status
             elif _digest(message) in self._seen:
                 outcome = "copy"
             elif as_of is None:
-                if isinstance(message, Report) and message.status == "live":
-                    self._newest_report.set(message.issued)
-                    self.review()
                 self._forward(message, feed.name)
                 self.in_force.keep(message, feed.name, feed.clock.now())
                 outcome = "forwarded"
@@ -130,6 +128,13 @@ class Hub:
         """And whether it can be vouched for."""
         told = [now for feed in self.feeds if (now := feed.clock.now()) is not None]
         return clocks.verdict(told, self._newest_report.now())
+
+    def _witness(self, message: Telegram, feed_time: float | None) -> None:
+        """A report that was issued just now by its feed's clock shows that this clock is not fast."""
+        live = isinstance(message, Report) and message.status == "live"
+        if live and feed_time is not None and abs(feed_time - message.issued) <= clocks.AGREE_S:
+            self._newest_report.set(message.issued)
+            self.review()
 
     def health(self) -> dict[str, bool]:
         return {topic: any(topic in feed.working for feed in self.feeds) for topic in TOPICS}

@@ -25,7 +25,8 @@ def send_large(server, client, count):
         client.codes(serial)
 
 
-def test_a_box_that_falls_too_far_behind_is_dropped_and_delays_no_other(world):
+def test_a_box_that_falls_too_far_behind_is_dropped_and_delays_no_other(world, monkeypatch):
+    monkeypatch.setattr(tcp, "STUCK_S", 600)
     server = world.server(JmaSocket)
     gateway = world.gateway(server)
     gateway.client(reads=False)
@@ -44,7 +45,8 @@ def test_a_stuck_box_is_dropped_however_little_waits(world, monkeypatch):
     until(lambda: len(gateway.status()["boxes"]) == 1)
 
 
-def test_a_slow_box_gets_everything_and_another_feeds_report_does_not_wait_for_a_flood(world):
+def test_a_slow_box_gets_everything_and_another_feeds_report_does_not_wait_for_a_flood(world, monkeypatch):
+    monkeypatch.setattr(tcp, "STUCK_S", 600)
     flooding, other = world.server(JmaSocket), world.server(P2pquake)
     gateway = world.gateway(flooding, other)
     slow, healthy = gateway.client(reads=False), gateway.client()

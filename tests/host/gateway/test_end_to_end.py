@@ -14,7 +14,7 @@ from support.feed_servers import Dmdata, P2pquake, Wolfx, dmdata_message, p2p_ts
 from support.gateway import API_KEY, KEY, NOON, report, until
 from support.rig import Rig
 
-CAMPAIGN_ROUNDS = int(os.environ.get("EEWBOX_CAMPAIGN_ROUNDS", "1"))
+CAMPAIGN_ROUNDS = int(os.environ.get("EEWBOX_CAMPAIGN_ROUNDS", "1"))  # each is a seed
 
 
 def box(micropython, tmp_path, gateway):

@@ -40,6 +40,8 @@ def test_jmas_drills_are_forwarded_only_if_asked_for(world, drills, statuses):
         ([5000], 4999, (5000, True)),
         ([5000], 1000, (5000, False)),
         ([200, 201], None, (201, True)),
+        ([980, 1000], None, (1000, True)),
+        ([200, 230], None, (230, False)),
         ([1000, 5000], 1000, (1000, False)),
     ],
 )
@@ -59,6 +61,15 @@ def test_a_wrong_host_clock_is_never_vouched_for(world, monkeypatch, error_s):
     servers[1].push({"code": 555, "time": slashed(servers[0].now)})
     client.wait_beat(vouched=True)
     assert all(0 < beat.time_ms / 1000 - NOON < 100 for beat in client.beats if beat.vouched)
+
+
+def test_a_fresh_report_bears_out_a_lone_feeds_clock(world):
+    server = world.server(Wolfx)
+    client = world.gateway(server).client()
+    server.report(report(at=-100))
+    client.codes(1)
+    assert not client.beats[-1].vouched
+    until(lambda: server.report(report(2, at=int(server.now) - NOON)) or client.beats[-1].vouched)
 
 
 def test_health_is_told_apart_and_heartbeats_go_on(world, monkeypatch):
