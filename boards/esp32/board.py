@@ -28,3 +28,4 @@ USABLE = (4, 13, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33)
 # For each controller, the pins that it can reach: (sda, scl) and (uart_rx, uart_tx).
 I2C = {0: (USABLE, USABLE)}
 UART = {2: (USABLE, USABLE)}
+UART_TX_INTERRUPT = {}  # none needs masking

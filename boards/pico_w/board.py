@@ -20,7 +20,7 @@ PINS = {
     "relay": 14,
     "buzzer": 15,
 }
-USABLE = tuple(range(23)) + (26, 27, 28)  # 23, 24, 25 and 29 belong to the radio
+USABLE = tuple(pin for pin in range(29) if pin not in (23, 24, 25))  # those, and 29, belong to the radio
 
 # For each controller, the pins that it can reach: (sda, scl) and (uart_rx, uart_tx).
 I2C = {
@@ -31,3 +31,4 @@ UART = {
     0: ((1, 13, 17), (0, 12, 16, 28)),
     1: ((5, 9, 21), (4, 8, 20)),
 }
+UART_TX_INTERRUPT = {0: (0x40034038, 0x20), 1: (0x40038038, 0x20)}  # to mask: TXIM in UARTIMSC

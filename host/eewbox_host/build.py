@@ -11,7 +11,7 @@ from pathlib import Path
 import mpy_cross
 
 import eewbox
-from eewbox import pins
+from eewbox import pins, site
 from eewbox import settings as definitions
 from eewbox.settings import Settings
 from eewbox_host import boards, checkout, owner_settings, places, reading, roots, tables
@@ -21,6 +21,7 @@ Bundle = dict[str, bytes]
 
 BLOCK_BYTES = 4096
 MAX_BYTES = 424 * 1024  # half of a Pico W's file system
+EXTRAS = (site.STATIONS_FILE, roots.FILE)  # in a bundle only for some settings
 
 _MPY_VERSION = 6  # MicroPython 1.19 and later; the code is bytecode only, so one bundle suits any processor
 _DRIVER = ("adafruit_ssd1306", "adafruit_bus_device")
@@ -92,7 +93,7 @@ def write(files: Bundle, out: Path) -> None:
     if held and not (out / "board.mpy").is_file():
         raise UsageError(f"{out} holds other files; choose a new or empty folder")
     stale = [path for path in held if path.relative_to(out).as_posix() not in files]
-    foreign = [path for path in stale if path.parent == out and path.suffix not in (".mpy", ".json", ".der")]
+    foreign = [path for path in stale if path.parent == out and path.name not in EXTRAS]
     if foreign:
         raise UsageError(f"{foreign[0]} is no part of a bundle; move it, or choose another folder")
     for path in stale:

@@ -3,6 +3,8 @@
 import argparse
 import errno
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import serial
 from serial.tools import list_ports
@@ -67,3 +69,15 @@ def open_port(url: str, baud: int = BAUD) -> serial.Serial:
     except (OSError, ValueError) as error:
         raise Refused(f"cannot open {url}: {_ADVICE.get(getattr(error, 'errno', 0), error)}") from None
     return port
+
+
+@contextmanager
+def using(url: str) -> Iterator[serial.Serial]:
+    """An open port, whose loss is Refused."""
+    with open_port(url) as port:
+        try:
+            yield port
+        except OSError as error:
+            if isinstance(error, serial.SerialException) or error.errno == errno.EIO:
+                raise Refused(f"lost {url}: the board was unplugged, or has restarted") from None
+            raise

@@ -12,9 +12,10 @@
 
 Sockets, files and the clock are the desktop's own. The board's flash is the folder `rig.flash`.
 
-Rig(...)        `settings` as `--set` takes them; `board`; `heap` in bytes (a 64-bit MicroPython needs about twice
-                a board's); `ticks_ms`, the first value of time.ticks_ms(), which wraps at 2**30; `files`, to add to
-                the bundle or (with None) take from it; and any key of `set`. `with` boots it and waits for the loop.
+Rig(...)        `settings` as `--set` takes them; `board`; `heap` in bytes (a 64-bit MicroPython needs about
+                twice a board's); `ticks_ms`, the first value of time.ticks_ms(), which wraps at 2**30;
+                `files`, to add to the bundle or (with None) take from it; and any key of `set`.
+                `with` boots it, and waits until its loop turns.
 rig.set(...)    wifi="up" | "down" | "wrong_password" | "broken", dns="127.0.0.1", oled=False
 rig.skip(ms)    moves the board's ticks on, so that no test waits for a timeout
 rig.press(down), rig.power_cycle(), rig.run(code), rig.heap_used()
@@ -23,9 +24,11 @@ rig.records     the console's lines so far. The console is read only inside `wai
                 them another program may open `rig.port`.
 """
 
+import contextlib
 import functools
 import json
 import os
+import select
 import subprocess
 import time
 from pathlib import Path
@@ -37,7 +40,7 @@ from eewbox_host import boards, build
 
 tty = pytest.importorskip("tty", reason="the rig needs a pseudo-terminal")
 
-PATIENCE_S = 60
+PATIENCE_S = float(os.environ.get("RIG_PATIENCE_S", 60))
 _BOOT = Path(__file__).parent / "standins" / "boot.py"
 _MACHINES = {"pico_w": "Raspberry Pi Pico W with RP2040", "esp32": "Generic ESP32 module with ESP32"}
 _bundle = functools.cache(build.bundle)
@@ -86,7 +89,7 @@ class Rig:
         os.close(self._host_end)
 
     def _boot(self, cause):
-        self.events, self.records, self.oled = [], [], Display()
+        self.events, self.lines, self.records, self.oled = [], [], [], Display()
         self._console, self._taken, self._skipped_ms = b"", 0, 0
         events = self._folder / "events"
         events.write_bytes(b"")
@@ -145,6 +148,14 @@ class Rig:
             return not left
 
         self.wait(written, console=False)
+
+    def fill_console(self):
+        """As if a program held the port open and had stopped reading."""
+        os.set_blocking(self._board_end, False)
+        while select.select([], [self._board_end], [], 0.1)[1]:  # the kernel finds more room a little later
+            with contextlib.suppress(BlockingIOError):
+                os.write(self._board_end, b" " * 255 + b"\n")
+        os.set_blocking(self._board_end, True)  # the board shares this, and its writes do wait
 
     def set(self, **world):
         self._order(world)
@@ -239,8 +250,9 @@ class Rig:
         except BlockingIOError:
             pass
         *lines, self._console = self._console.split(b"\n")
+        self.lines += lines
         for line in lines:
             try:
-                self.records.append(dict(json.loads(line)))
+                self.records.append(dict(json.loads(line[line.index(b"{") :])))
             except (ValueError, TypeError):
                 self.records.append({"record": "text", "text": line.decode(errors="replace")})

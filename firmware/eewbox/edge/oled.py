@@ -28,7 +28,7 @@ class _Bus:
         pass
 
 
-class _Driver(SSD1306_I2C):
+class _Driver(SSD1306_I2C):  # type: ignore[misc]
     """Collects the driver's commands, which it would send in a transfer each, and holds back its frame."""
 
     commands = b""

@@ -1,6 +1,7 @@
 """From power-on to the loop. Whatever is wrong with the settings or the network, the box comes up."""
 
 import gc
+import os
 
 from machine import WDT
 
@@ -37,7 +38,7 @@ def read_settings() -> Settings:
     """A line that is not UTF-8 becomes a mistake of that line, and the rest holds."""
     try:
         with open(FILE, "rb") as file:
-            lines = file.read(MAX_BYTES + 1).split(b"\n")
+            lines = file.read(min(os.stat(FILE)[6], MAX_BYTES + 1)).split(b"\n")
     except OSError:
         lines = []
     text = []

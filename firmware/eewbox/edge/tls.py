@@ -25,7 +25,7 @@ def set_rtc(time: int) -> None:
 def load_roots() -> tls.SSLContext:
     """Raises Down if there is no root to verify with."""
     context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
-    context.verify_mode = tls.CERT_REQUIRED
+    context.verify_mode = tls.CERT_REQUIRED  # type: ignore[attr-defined,unused-ignore]
     loaded = False
     try:
         with open(ROOTS, "rb") as file:

@@ -1,6 +1,6 @@
 """The UART as a link. The box only listens on it."""
 
-from machine import UART, Pin
+from machine import UART, Pin, disable_irq, enable_irq, mem32
 
 from eewbox.health import SILENCE_MS
 from eewbox.pins import controller
@@ -26,7 +26,18 @@ class UartLink:
         pins: dict[str, Any] = {"rx": Pin(rx, Pin.IN, Pin.PULL_UP)}  # with nothing connected, no noise
         if tx != ABSENT:
             pins["tx"] = Pin(tx)
-        self._uart = UART(controller(board.UART, rx, tx) or 0, baud, rxbuf=BUFFER_BYTES, **pins)
+        number = controller(board.UART, rx, tx) or 0
+        if number not in board.UART_TX_INTERRUPT:
+            self._uart = UART(number, baud, rxbuf=BUFFER_BYTES, **pins)
+            return
+        # The box never transmits, and on the emulated Pico W this interrupt never clears, so it hangs the board.
+        register, bit = board.UART_TX_INTERRUPT[number]
+        state = disable_irq()
+        try:
+            self._uart = UART(number, baud, rxbuf=BUFFER_BYTES, **pins)
+            mem32[register] &= ~bit
+        finally:
+            enable_irq(state)
 
     def read(self, now_ms: int) -> bytes:
         waiting = self._uart.any()  # asking for more than this would wait for the next byte

@@ -10,8 +10,17 @@ _HARD_RESET = 2
 _ENODEV = 19
 
 _cause = WDT_RESET if wires.given["cause"] == "watchdog" else PWRON_RESET
-_uart = open(wires.given["uart"], "rb")
+_uart = open(wires.given["uart"], "rb")  # noqa: SIM115
 timers = []
+mem32 = {0x40034038: 0x70, 0x40038038: 0x70}
+
+
+def disable_irq():
+    return 0
+
+
+def enable_irq(state):
+    pass
 
 
 class Reset(BaseException):

@@ -15,6 +15,7 @@ _poll.register(sys.stdin, select.POLLIN)
 
 
 class _Implementation:
+    name = "micropython"
     _machine, version = wires.given["machine"], tuple(wires.given["version"])
 
 

@@ -16,8 +16,8 @@ given = json.loads(os.getenv("RIG"))  # what the rig last said of the world; ord
 
 _PERIOD = 1 << 30
 _START = time.ticks_ms()
-_events = open(given["events"], "ab")
-_orders = open(given["orders"], "rb")
+_events = open(given["events"], "ab")  # noqa: SIM115
+_orders = open(given["orders"], "rb")  # noqa: SIM115
 _poll = select.poll()
 _poll.register(_orders, select.POLLIN)
 

@@ -1,0 +1,55 @@
+"""Works each output in turn, for `eewbox selftest`. It runs at the REPL, while the box is stopped."""
+
+import time
+
+from eewbox import pins
+from eewbox.edge.hardware import Hardware
+from eewbox.edge.start import read_settings
+from eewbox.settings import ABSENT
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_STEP_MS = 600
+
+
+def run(board: "Any", relay: bool) -> None:
+    """What the box can tell to be wrong is printed as FAILED. The rest takes a person's eyes and ears."""
+    settings = read_settings()
+    wiring = pins.assign(board, settings)
+    for _, message in settings.mistakes:
+        print("settings: FAILED,", message)
+    hardware = Hardware(board, wiring, settings.buzzer == "passive")
+
+    def announce(part: str, what: str) -> bool:
+        present = wiring[part] != ABSENT
+        print("%s (GPIO %d): %s" % (part, wiring[part], what) if present else part + ": absent")
+        return present
+
+    steps: list[tuple[str, str, Callable[[], None]]] = [
+        ("green", "lit", lambda: hardware.lamps(True, False, False)),
+        ("amber", "lit", lambda: hardware.lamps(False, True, False)),
+        ("red", "lit", lambda: hardware.lamps(False, False, True)),
+        ("buzzer", "sounding", lambda: hardware.buzz(2000, 100)),
+        ("relay", "closed" if relay else "left open", lambda: hardware.relay(relay)),
+    ]
+    try:
+        for part, what, switch_on in steps:
+            if announce(part, what):
+                switch_on()
+                time.sleep_ms(_STEP_MS)
+                hardware.switch_off()
+        announce("button", "FAILED, it is held down or shorted" if hardware.pressed() else "not pressed")
+        if not hardware.oled:
+            print("OLED: absent")
+            return
+        hardware.show(bytearray(b"\xff" * 1024), False)
+        while hardware.oled.step(0):
+            pass
+        what = "every pixel lit" if hardware.oled.working else "FAILED, no answer at address 0x3C"
+        print("OLED (GPIO %d and %d): %s" % (wiring["sda"], wiring["scl"], what))
+        time.sleep_ms(_STEP_MS)
+    finally:
+        hardware.switch_off()

@@ -1,0 +1,240 @@
+"""An emulated Pico W with a box's parts attached, on rp2040py. Every time here is emulated, in milliseconds.
+
+    pico = Pico(image, build.bundle("pico_w", 'area = "222"'))
+    pico.run(until=lambda: pico.records)           # it has started
+    pico.send_uart(telegram)                       # at the line's own speed; or send_usb
+    pico.run(until=lambda: pico.tones)
+    print(pico.tones[0][0] - pico.last_byte_ms)
+
+The emulator forwards the board's network traffic, DNS included, to the real network. So this refuses to
+start outside a network namespace of its own: use `unshare -rn`.
+"""
+
+import fcntl
+import json
+import select
+import socket
+import struct
+import subprocess
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from littlefs import LittleFS, UserContext
+from rp2040py.boards import resolve_board_spec
+from rp2040py.device.base_device import BaseDevice
+from rp2040py.execute_batch import execute_batch
+from rp2040py.memory_map import FLASH_START_ADDRESS
+from rp2040py.utils.firmware_retrieve import MICROPYTHON
+from ssd1306 import Display
+
+from eewbox_host import boards, build
+from eewbox_host.port import BAUD
+
+_I2C_BYTE_NS = 9 * 2500  # eight bits and the acknowledgement, at 400 kHz
+_UART_BYTE_NS = 10 * 1e9 / BAUD
+_OLED_ADDRESS = 0x3C
+_PWM_LEVELS = 0x0C  # the offset of a slice's CC register
+_SIOCSIFFLAGS, _IFF_UP = 0x8914, 1
+
+
+def _isolate() -> None:
+    """Insist on a network with nothing but a loopback, and bring that up."""
+    if [name for _, name in socket.if_nameindex()] != ["lo"]:
+        raise SystemExit("the emulator needs a network namespace of its own: run it under unshare -rn")
+    with socket.socket() as control:
+        fcntl.ioctl(control, _SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", _IFF_UP))
+
+
+class Pico:
+    """`image` is a stock .uf2. `files` is preloaded into the flash; without it the board is blank."""
+
+    def __init__(self, image: Path, files: build.Bundle | None = None) -> None:
+        _isolate()
+        spec = resolve_board_spec("pico_w", MICROPYTHON, str(image.resolve(strict=True)))
+        self._device = BaseDevice(board=spec)
+        self._mcu: Any = self._device.mcu
+        self._clock = self._device.simulator.clock
+        self._pins: dict[str, int] = boards.load("pico_w").PINS
+        if files:
+            self._preload(files, spec.layout)
+
+        self.tones: list[tuple[float, int]] = []  # when each note started, and its pitch in Hz
+        self.pictures: list[tuple[float, bytes]] = []  # when each new picture was whole on the OLED
+        self.records: list[tuple[float, dict[str, Any]]] = []  # the console's lines of JSON
+        self.restarts: list[float] = []
+        self.output = bytearray()  # all that the console said
+        self.last_byte_ms = 0.0  # when the last byte so far left for the board, on either link
+        self.oled = Display()
+        self._line = b""
+        self._to_usb: deque[int] = deque()
+        self._usb_read: tuple[int, int] | None = None  # the endpoint and size that the board is waiting on
+        self._to_uart: deque[int] = deque()
+        self._uart_alarm = self._clock.create_alarm(self._feed_uart)
+        self._attach_usb()
+        self._attach_oled()
+        self._attach_buzzer()
+        self._mcu.core.pc = FLASH_START_ADDRESS
+
+    @property
+    def now_ms(self) -> float:
+        return float(self._clock.nanos) / 1e6
+
+    def level(self, part: str) -> bool:
+        """Of "red", "relay" and so on."""
+        return bool(self._mcu.gpio[self._pins[part]].output_value)
+
+    def send_usb(self, data: bytes) -> None:
+        self._to_usb.extend(data)
+        if self._usb_read:
+            self._mcu.usb_ctrl.on_endpoint_read(*self._usb_read)
+
+    def send_uart(self, data: bytes) -> None:
+        if not self._to_uart:
+            self._uart_alarm.schedule(_UART_BYTE_NS)
+        self._to_uart.extend(data)
+
+    def run(self, ms: float = 10_000, until: Callable[[], object] | None = None) -> None:
+        """For this long, or else until the condition holds: then running out of time is a TimeoutError."""
+        simulator = self._device.simulator
+        end_ms = self.now_ms + ms
+        alarm = self._clock.create_alarm(lambda: setattr(simulator, "stopped", True))
+        alarm.schedule(ms * 1e6)
+        simulator.stopped = False
+        try:
+            while not (until and until()):
+                if simulator.stopped:
+                    if until or self.now_ms < end_ms - 0.001:
+                        raise TimeoutError(f"at {self.now_ms:.0f} ms; console: {bytes(self.output[-600:])!r}")
+                    return
+                execute_batch(simulator, 1)
+        finally:
+            alarm.cancel()
+
+    def serve(self, command: list[str]) -> int:
+        """Run a program, with the USB console at the URL that replaces PORT. Return its exit status."""
+        with socket.create_server(("127.0.0.1", 0)) as server:
+            url = f"socket://127.0.0.1:{server.getsockname()[1]}"
+            peers: list[socket.socket] = []
+            told = len(self.output)
+            with subprocess.Popen([url if word == "PORT" else word for word in command]) as program:
+                try:
+                    while program.poll() is None:
+                        told = self._exchange(server, peers, told)
+                        self.run(0.5)
+                finally:
+                    program.kill()
+                    for peer in peers:
+                        peer.close()
+        return program.returncode
+
+    def _exchange(self, server: socket.socket, peers: list[socket.socket], told: int) -> int:
+        for ready in select.select([server, *peers], [], [], 0)[0]:
+            if ready is server:
+                peers.append(server.accept()[0])
+                peers[-1].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                continue
+            try:
+                data = ready.recv(65_536)
+            except ConnectionError:
+                data = b""
+            self.send_usb(data)
+            if not data:
+                peers.remove(ready)
+                ready.close()
+        for peer in peers if told < len(self.output) else ():
+            with suppress(ConnectionError):  # the next read finds it closed
+                peer.sendall(self.output[told:])
+        return len(self.output)
+
+    def _preload(self, files: build.Bundle, layout: Any) -> None:
+        """As rp2040py's mklittlefs does, which cannot make folders."""
+        size = layout.fs_blocksize * layout.fs_blockcount
+        disk = LittleFS(
+            UserContext(size),
+            block_size=layout.fs_blocksize,
+            block_count=layout.fs_blockcount,
+            prog_size=256,
+            disk_version=0x20000,
+        )
+        for folder in build.folders(files):
+            disk.mkdir(folder)
+        for path, data in files.items():
+            with disk.open(path, "wb") as file:
+                file.write(data)
+        disk.unmount()
+        self._mcu.flash[layout.fs_start : layout.fs_start + size] = bytes(disk.context.buffer)
+
+    def _feed_uart(self) -> None:
+        self._mcu.uart[0].feed_byte(self._to_uart.popleft())
+        self.last_byte_ms = self.now_ms
+        if self._to_uart:
+            self._uart_alarm.schedule(_UART_BYTE_NS)
+
+    def _attach_usb(self) -> None:
+        cdc, usb = self._device.cdc, self._mcu.usb_ctrl
+        give, restart = usb.on_endpoint_read, self._mcu.watchdog.on_watchdog_trigger
+
+        def on_read(endpoint: int, size: int) -> None:
+            # With nothing to send, rp2040py would flood the board with empty packets. A real host waits.
+            self._usb_read = (endpoint, size) if endpoint and not self._to_usb else None
+            while self._to_usb and endpoint and cdc.tx_fifo.item_count < size:
+                cdc.send_serial_byte(self._to_usb.popleft())
+                self.last_byte_ms = self.now_ms
+            if not self._usb_read:
+                give(endpoint, size)
+
+        def on_data(data: bytes | bytearray) -> None:
+            self.output += data
+            *lines, self._line = (self._line + data).split(b"\n")
+            for line in lines:
+                with suppress(ValueError):
+                    self.records.append((self.now_ms, json.loads(line[line.index(b'{"') :])))
+
+        def on_restart() -> None:
+            self.restarts.append(self.now_ms)
+            self._to_usb.clear()
+            self._line, self._usb_read = b"", None
+            restart()
+
+        usb.on_endpoint_read, cdc.on_serial_data = on_read, on_data
+        self._mcu.watchdog.on_watchdog_trigger = on_restart
+
+    def _attach_oled(self) -> None:
+        """The emulator's I2C takes no time by itself, so each byte is acknowledged when a real bus would."""
+        i2c, transfer = self._mcu.i2c[0], bytearray()
+        acknowledge = self._clock.create_alarm(lambda: i2c.complete_write(True))
+
+        def on_byte(byte: int) -> None:
+            transfer.append(byte)
+            acknowledge.schedule(_I2C_BYTE_NS)
+
+        def on_stop() -> None:
+            shown = len(self.oled.frames)
+            self.oled.write(bytes(transfer))
+            transfer.clear()
+            self.pictures += [(self.now_ms, frame) for frame in self.oled.frames[shown:]]
+            i2c.complete_stop()
+
+        i2c.on_connect = lambda address, mode: i2c.complete_connect(address == _OLED_ADDRESS)
+        i2c.on_write_byte, i2c.on_stop = on_byte, on_stop
+
+    def _attach_buzzer(self) -> None:
+        pin = self._pins["buzzer"]
+        channel = self._mcu.pwm.channels[pin // 2 % 8]
+        write, shift = channel.write_register, 16 * (pin % 2)
+        sounding = 0
+
+        def on_write(offset: int, value: int) -> None:
+            nonlocal sounding
+            write(offset, value)
+            if offset == _PWM_LEVELS:
+                on = channel.cc >> shift & 0xFFFF
+                hz = round(125e6 * 16 / channel.div / (channel.top + 1)) if on else 0
+                if hz and hz != sounding:
+                    self.tones.append((self.now_ms, hz))
+                sounding = hz
+
+        channel.write_register = on_write
