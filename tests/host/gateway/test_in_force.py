@@ -65,6 +65,13 @@ def test_the_newest_report_and_the_worst_are_kept():
     assert told(keeping(*(report(serial, serial) for serial in range(1, 11)))) == codes(report(10, 10))
 
 
+def test_a_report_from_one_station_does_not_stand_in_for_a_sure_one():
+    sure, unsure = report(1, 1, [("222", 4)], magnitude=None), report(2, 2, [("222", 4)], accuracy="11844")
+    plum = report(1, 1, [("222", 4)], accuracy="11844", kind="109//")
+    assert told(keeping(sure, unsure)) == codes(unsure, sure)
+    assert told(keeping(plum, unsure)) == codes(unsure, plum)
+
+
 def outcome(area, messages):
     box = from_values({"area": area})
     alerts = Alerts(box, Site(box))
