@@ -1,13 +1,14 @@
 """The host's end of a box's USB console: commands go out, and records come back. See docs/console.md."""
 
 import json
+import secrets
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import serial
 
-from eewbox import compose, heartbeat
+from eewbox import compose, heartbeat, jst
 from eewbox_host.errors import printable
 from eewbox_host.timeline import Timeline
 
@@ -20,14 +21,15 @@ NO_ANSWER = "no box answers on {}. Is it flashed, and is this its USB port?"
 _ASK_AGAIN_S = 2.0  # a box that is still starting has missed the question
 
 
-def command(kind: str) -> bytes:
-    return compose.telegram(kind, heartbeat.OFFICE, "live", False, 0, [])
+def command(kind: str, issued: int = 0) -> bytes:
+    return compose.telegram(kind, heartbeat.OFFICE, "live", False, issued, [])
 
 
 class Console:
     def __init__(self, port: serial.Serial) -> None:
         self.port = port
         self._received = b""
+        self._asked = secrets.randbelow(10**9)  # stands in a command's time, and comes back in the answer
 
     def records(self, seconds: float) -> Iterator[Record]:
         """Those that arrive within this time. Whatever else the port brings, such as a boot message, is skipped."""
@@ -45,14 +47,16 @@ class Console:
                 return
             self._received = self._received[-MAX_LINE_BYTES:] + self.port.read(self.port.in_waiting or 1)
 
-    def status(self, seconds: float) -> Record | None:
-        """Ask until the box answers. What it said before that is past, and is dropped."""
+    def status(self, seconds: float, meanwhile: Callable[[Record], None] | None = None) -> Record | None:
+        """Ask until the box answers. It answers in order, so `meanwhile` gets all that it had to say before."""
         deadline = time.monotonic() + seconds
+        self._asked += 1
         while True:
-            self.port.write(command(STATUS))
-            left = deadline - time.monotonic()
-            for record in self.records(min(left, max(_ASK_AGAIN_S, seconds / 5))):
-                if record["record"] == "status":
+            self.port.write(command(STATUS, self._asked))
+            for record in self.records(min(deadline - time.monotonic(), max(_ASK_AGAIN_S, seconds / 5))):
+                if record["record"] != "status" and meanwhile:
+                    meanwhile(record)
+                elif record.get("asked") == jst.stamp(self._asked):
                     return record
             if time.monotonic() >= deadline:
                 return None

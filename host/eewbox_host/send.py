@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 
 from eewbox import heartbeat, jst
-from eewbox_host import console
 from eewbox_host.compose import seconds
 from eewbox_host.console import Console, Record
 from eewbox_host.reading import Delivery
@@ -46,7 +45,7 @@ class Sender:
                 latest, shift = delivery, max(due, int(self.now)) - delivery.issued
             self._box.port.write(retimer.move(delivery.data, shift))
             count += 1
-            self._await_box()
+            self.answers = self.answers and self._box.status(self._timeout, self._show) is not None
         return count
 
     def follow(self, duration: float) -> None:
@@ -62,17 +61,6 @@ class Sender:
                     self._show(record)
             if self.now >= end:
                 return
-
-    def _await_box(self) -> None:
-        """The box answers in order, so its status comes after all that it has to say of a telegram."""
-        if not self.answers:
-            return
-        self._box.port.write(console.command(console.STATUS))
-        for record in self._box.records(self._timeout):
-            if record["record"] == "status":
-                return
-            self._show(record)
-        self.answers = False
 
 
 def _pause(before: Delivery, after: Delivery, longest: float) -> int:

@@ -84,7 +84,7 @@ def test_it_builds_the_same_from_a_wheel(tmp_path):
 
 
 @pytest.mark.parametrize("name", boards.names())
-def test_a_board_is_sound_and_its_picture_and_parts_list_name_its_pins(name):
+def test_a_board_is_sound_and_its_picture_is_up_to_date(name):
     board = boards.load(name)
     assert name == board.NAME and sorted(board.PINS) == sorted(settings.PINS)
     assert [pins._objection(board, board.PINS, part) for part in board.PINS] == [""] * len(board.PINS)

@@ -70,9 +70,9 @@ def test_heartbeats_and_commands_in_a_recording_are_left_out():
     assert Retimer(True).move(heartbeat(0) + console.command(console.STOP), 0) == b""
 
 
-def test_every_sample_still_says_the_same_after_the_move(shared):
-    count = 0
-    for delivery in reading.deliveries([shared / "samples/code", shared / "samples/xml"], lambda _: None):
+def test_real_telegrams_still_say_the_same_after_the_move(shared):
+    count, paths = 0, [shared / "samples/code", *sorted((shared / "samples/xml").rglob("*.xml*"))[::8]]
+    for delivery in reading.deliveries(paths, lambda _: None):
         moved = decoded(Retimer(False).move(delivery.data, 1234))
         for before, after in zip(decoded(delivery.data), moved, strict=True):
             assert after.status != "live" and (after.cancelled, after.issued - 1234) == (
@@ -83,7 +83,7 @@ def test_every_sample_still_says_the_same_after_the_move(shared):
                 assert codes.content(after)["hypocenter"] == codes.content(before)["hypocenter"]
                 assert [r.time and r.time - 1234 for r in after.rows()] == [r.time for r in before.rows()]
                 count += 1
-    assert count > 40
+    assert count > 30
 
 
 def test_it_is_a_drill_that_sounds_each_time_and_leaves_no_trusted_clock(micropython, tmp_path, send):

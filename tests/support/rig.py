@@ -43,7 +43,7 @@ tty = pytest.importorskip("tty", reason="the rig needs a pseudo-terminal")
 PATIENCE_S = float(os.environ.get("RIG_PATIENCE_S", 60))
 _BOOT = Path(__file__).parent / "standins" / "boot.py"
 _MACHINES = {"pico_w": "Raspberry Pi Pico W with RP2040", "esp32": "Generic ESP32 module with ESP32"}
-_bundle = functools.cache(build.bundle)
+build.compile_file = functools.cache(build.compile_file)  # once for all the rigs of a test run
 
 
 class Rig:
@@ -62,7 +62,7 @@ class Rig:
         self._folder = Path(folder)
         self.flash = self._folder / "flash"
         settings = {key: str(value) for key, value in ({"area": "222"} | (settings or {})).items()}
-        bundle = _bundle(board, build.settings_text("", settings)) | (files or {})
+        bundle = build.bundle(board, build.settings_text("", settings)) | (files or {})
         self.flash.mkdir(parents=True)
         build.write({path: data for path, data in bundle.items() if data is not None}, self.flash)
         self.pins = boards.load(board).PINS | {
@@ -251,7 +251,7 @@ class Rig:
             pass
         *lines, self._console = self._console.split(b"\n")
         self.lines += lines
-        for line in lines:
+        for line in filter(bytes.strip, lines):
             try:
                 self.records.append(dict(json.loads(line[line.index(b"{") :])))
             except (ValueError, TypeError):

@@ -38,7 +38,7 @@ class Console:
         self._received = bytearray(_READ_BYTES)
         self._records: list[Record] = []
         self._dropped = 0
-        self._line = b""
+        self._line = b" " * (PACKET_BYTES - 2) + b"\r\n"  # ends any line that a restart cut short
         self._write_ms = 0
 
     def read(self, now_ms: int) -> bytes:

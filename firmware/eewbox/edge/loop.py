@@ -44,6 +44,7 @@ class Loop:
         self._now_ms = 0
         self._restart = ""
         self._stopping = False
+        self._asked: int | None = None
         self._oled_failed = False
         self._reported_ms: dict[str, int] = {}
         self._errors, self._errors_until_ms = 0, 0
@@ -105,6 +106,9 @@ class Loop:
         except Exception as error:
             self.fail("oled", error)
         try:
+            if self._asked is not None:
+                asked, self._asked = self._asked, None
+                self._console.say(self._status(asked))
             self._console.step(now_ms)
         except Exception as error:
             self.fail("console", error)
@@ -145,18 +149,19 @@ class Loop:
         if link != self._console.name:
             return
         if command.type == STATUS:
-            self._console.say(self._status())
+            self._asked = command.issued  # answered after this turn's records, which the box still holds
         elif command.type == LOG:
             self._console.answer = self._log()
         elif command.type == STOP:
             self._stopping = True
 
-    def _status(self) -> "Record":
+    def _status(self, asked: int) -> "Record":
         box, now_ms = self._box, self._now_ms
         trusted_ms = box.clock.trusted_ms(now_ms)
         return {
             "record": "status",
             "protocol": PROTOCOL,
+            "asked": jst.stamp(asked),
             "firmware": __version__,
             "board": self._board,
             "area": box.settings.area,
