@@ -1,5 +1,6 @@
 """All that the box does over Wi-Fi. Each part is imported only if the settings use it, to spare the heap."""
 
+from eewbox.edge.room import Room
 from eewbox.settings import Settings
 
 TYPE_CHECKING = False
@@ -22,6 +23,7 @@ class Network:
         self._keyed = bool(settings.servers and settings.key)
         if not settings.wifi_ssid:
             return
+        room = Room() if settings.wolfx_url else None  # before the imports below cut the heap up
         from eewbox.edge import wifi
 
         self._wifi = wifi.Wifi(settings.wifi_ssid, settings.wifi_password)
@@ -36,10 +38,10 @@ class Network:
             from eewbox.edge import ntp
 
             self._ntp = ntp.Ntp(settings.ntp_server)
-        if settings.wolfx_url:
+        if settings.wolfx_url and room:
             from eewbox.edge import standalone
 
-            self._wolfx = standalone.WolfxLink(settings.wolfx_url, settings.area, self._wifi)
+            self._wolfx = standalone.WolfxLink(settings.wolfx_url, settings.area, self._wifi, room)
             self.links.append(self._wolfx)
 
     def step(self, box: "Box", now_ms: int) -> None:

@@ -4,13 +4,10 @@ import os
 
 from eewbox.edge import tls, websocket
 from eewbox.edge.dial import Dialler, Down, Wire
+from eewbox.edge.room import Room
 from eewbox.edge.wifi import Wifi
 from eewbox.edge.wolfx_stream import WolfxStream
 from eewbox.view import View
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
 
 SILENCE_MS = 90_000  # the feed's heartbeat comes once a minute
 DEAD_MS = 75_000  # which leaves time to connect again before the box calls itself deaf
@@ -30,14 +27,14 @@ class WolfxLink:
     name = "wolfx"
     silence_ms = SILENCE_MS
 
-    def __init__(self, url: str, area: str | None, wifi: Wifi) -> None:
+    def __init__(self, url: str, area: str | None, wifi: Wifi, room: Room) -> None:
         self.trouble = ""
         self.gave_time = False
         self._authority, _, path = url[len("wss://") :].partition("/")
         self._host, _, port = self._authority.partition(":")
         self._path, self._area = "/" + path, area
         self._dialler = Dialler(self._host, int(port or 443), wifi, MAX_PAUSE_MS)
-        self._context: Any = None
+        self._roots, self._room = tls.Roots(), room
         self._connection: _Connection | None = None
         self._spare_until_ms = 0
 
@@ -66,9 +63,13 @@ class WolfxLink:
             else:
                 self._dial(view.time, now_ms)
         except (Down, MemoryError) as error:
-            if self._connection:
+            shaking = self._connection is not None
+            another_root = error.args == ("certificate",) and self._roots.advance()
+            if shaking and not another_root:
                 self._spare_until_ms = now_ms + SPARE_GATEWAY_MS
             self._fail(error, now_ms)
+            if isinstance(error, MemoryError):
+                raise  # for the log
 
     def _dial(self, time: int, now_ms: int) -> None:
         wire = self._dialler.dial(now_ms)
@@ -76,15 +77,15 @@ class WolfxLink:
             return
         try:
             tls.set_rtc(time)
-            self._context = self._context or tls.load_roots()
             client = websocket.Client(self._authority, self._path, os.urandom)
             stream = WolfxStream(self._area)
             self._connection = _Connection(
-                wire, tls.Session(self._context, wire, self._host), client, stream, now_ms
+                wire, tls.Session(self._roots.load(), wire, self._host, self._room), client, stream, now_ms
             )
         finally:
             if not self._connection:
                 wire.close()
+                self._room.hold()
         if self.trouble != "certificate":
             self.trouble = "silent"  # until it is heard
 
@@ -113,6 +114,7 @@ class WolfxLink:
         connection, self._connection = self._connection, None
         if connection:
             connection.close()
+            self._room.hold()
 
 
 class _Connection:

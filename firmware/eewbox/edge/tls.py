@@ -1,6 +1,5 @@
 """TLS over a Wire, with the certificate and the host name verified. MicroPython only."""
 
-import gc
 import io
 
 import machine
@@ -8,6 +7,7 @@ import tls
 
 from eewbox import jst
 from eewbox.edge.dial import Down, Wire
+from eewbox.edge.room import Room
 
 ROOTS = "roots.der"  # certificates in DER, one after another
 READ_BYTES = 1024
@@ -22,25 +22,39 @@ def set_rtc(time: int) -> None:
     machine.RTC().datetime((year, month, day, (utc // jst.DAY + 2) % 7, hour, minute, second, 0))
 
 
-def load_roots() -> tls.SSLContext:
-    """Raises Down if there is no root to verify with."""
+def _trusting(root: bytes) -> tls.SSLContext:
     context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
-    context.verify_mode = tls.CERT_REQUIRED  # type: ignore[attr-defined,unused-ignore]
-    loaded = False
-    try:
-        with open(ROOTS, "rb") as file:
-            while len(head := file.read(4)) == 4 and head[:2] == b"\x30\x82":  # a sequence, and its length
-                root = head + file.read(head[2] << 8 | head[3])
-                try:
-                    context.load_verify_locations(root)
-                    loaded = True
-                except ValueError:
-                    pass  # of a kind that this port cannot read; the others may do
-    except OSError:
-        pass
-    if not loaded:
-        raise Down("certificate")
+    context.verify_mode = tls.CERT_REQUIRED  # type: ignore[attr-defined]  # the stubs lack it
+    context.load_verify_locations(root)
     return context
+
+
+class Roots:
+    """Each root costs 2 kB of heap, so one is loaded at a time, and the next is tried if that one fails."""
+
+    def __init__(self) -> None:
+        self._at = self._next = 0  # in the file
+
+    def load(self) -> tls.SSLContext:
+        """Raises Down."""
+        self._next = 0
+        try:
+            with open(ROOTS, "rb") as file:
+                file.seek(self._at)
+                head = file.read(4)
+                if len(head) < 4 or head[:2] != b"\x30\x82":  # a sequence, and then its length
+                    raise ValueError
+                root = head + file.read(head[2] << 8 | head[3])
+                if file.read(1):
+                    self._next = self._at + len(root)
+            return _trusting(root)
+        except (OSError, ValueError):
+            raise Down("certificate")
+
+    def advance(self) -> bool:
+        """Return whether that was not the last."""
+        self._at = self._next
+        return self._at > 0
 
 
 class _Pipe(io.IOBase):
@@ -79,16 +93,16 @@ class _Pipe(io.IOBase):
 class Session:
     """Its methods raise Down, and it may run out of memory. The caller closes the Wire."""
 
-    def __init__(self, context: tls.SSLContext, wire: Wire, host: str) -> None:
-        gc.collect()  # it needs 16 kB in one piece
+    def __init__(self, context: tls.SSLContext, wire: Wire, host: str, room: Room) -> None:
         self._pipe = _Pipe(wire)
         self._buffer = bytearray(READ_BYTES)
+        room.release()
         try:
             self._stream = context.wrap_socket(
                 self._pipe, server_hostname=host, do_handshake_on_connect=False
             )
-        except OSError:
-            raise Down("refused")
+        except OSError:  # nothing has been sent yet
+            raise MemoryError("no room for TLS")
 
     def shake(self, first: bytes) -> bool:
         """One step of the handshake, which may take seconds on a Pico. When it is done, `first` is sent.

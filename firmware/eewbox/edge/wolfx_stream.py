@@ -4,6 +4,10 @@ import json
 
 from eewbox import heartbeat, jst, names, wolfx
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 MAX_BYTES = 10_240  # of a message, without the entries of other areas
 MAX_BRACKETS = 64  # likewise; each costs far more in the heap than its one byte
 
@@ -33,7 +37,8 @@ class WolfxStream:
         try:
             if text is None or text.count(b"[") + text.count(b"{") > MAX_BRACKETS:
                 return _UNREADABLE
-            return self._translate(text)
+            message, text = json.loads(text), None
+            return self._translate(message)
         except ValueError:
             return _UNREADABLE
 
@@ -60,10 +65,13 @@ class WolfxStream:
             return bool(name != self._name)
         return names.code("area", str(name)) != self._area  # the file of names is lost: see names
 
-    def _translate(self, text: bytes) -> bytes:
-        message = json.loads(text)
+    def _translate(self, message: "Any") -> bytes:
         if not isinstance(message, dict) or message.get("type") != "heartbeat":
-            return wolfx.translate(message)
+            try:
+                return wolfx.translate(message)
+            except MemoryError:  # the longest texts are the greatest earthquakes', and our entry says enough
+                message["OriginalText"] = ""
+                return wolfx.translate(message)
         time_ms = int(str(message.get("timestamp"))[:20]) - jst.UNIX_OFFSET * 1000  # a number or a string
         if not 0 < time_ms < _LAST_MS:
             raise ValueError("no such time")

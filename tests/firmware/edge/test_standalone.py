@@ -9,6 +9,7 @@ import trustme
 
 from cases.writing import forecast, heartbeat, row
 from eewbox import names
+from support import script
 from support.servers import (
     KEY,
     KeyedPeer,
@@ -31,7 +32,7 @@ def der(ca):
     return ssl.PEM_cert_to_DER_cert(ca.cert_pem.bytes().decode())
 
 
-ROOTS = der(trustme.CA()) + b"\x30\x82\x00\x03bad" + der(CA)
+ROOTS = der(CA)
 
 
 def start(box, certificate=CERTIFICATE, roots=ROOTS, ntp_at=0, first=None, settings=(), **peer):
@@ -89,6 +90,53 @@ def test_a_wrong_certificate_is_refused(box, wrong):
     box.until(lambda: len(server.peers) == 3)
     box.shows(faults={"no_data": "certificate"}, level="idle")
     assert [peer.request for peer in server.peers] == [None] * 3
+
+
+def test_each_root_is_tried_and_the_one_that_works_is_kept(box):
+    server = start(box, roots=der(trustme.CA()) + b"\x30\x82\x00\x03bad" + ROOTS + der(trustme.CA()))
+    box.shows(faults={})
+    assert len(server.peers) == 3
+    server.peers[2].close()
+    box.until(lambda: len(server.peers) == 4 and server.peers[3].request)
+
+
+def test_a_heap_in_small_pieces_still_has_room_for_tls(micropython):
+    source = """
+import gc
+from eewbox.edge.room import Room
+def fits():
+    try:
+        return bool(bytearray(16_800))
+    except MemoryError:
+        return False
+room, crumbs, result = Room(), None, [0, 0]
+try:
+    while True:
+        crumbs = [crumbs, bytearray(2000), bytearray(2000)]
+except MemoryError:
+    crumb = crumbs
+    while crumb:
+        crumb[2], crumb = None, crumb[0]
+result[0] = fits()
+room.release()
+result[1] = fits()
+"""
+    assert script.run(micropython, source, options=["-X", "heapsize=200k"]) == [False, True]
+
+
+def test_a_text_too_long_for_the_heap_still_sounds(box):
+    short_of_memory = """
+from eewbox import wolfx
+def translate(message, whole=wolfx.translate):
+    if message["OriginalText"]:
+        raise MemoryError
+    return whole(message)
+wolfx.translate = translate
+"""
+    peer = connected(box).peers[0]
+    box.turn(code=short_of_memory)
+    peer.say(wolfx_report(0, OriginalText="37 03 00"))
+    box.shows(level="alarm")
 
 
 def test_a_server_without_tls_is_refused(box):
