@@ -221,7 +221,7 @@ class Box:
         self._failed[part] = now_ms + RETRY_MS
 
     def _draw(self, now_ms: int) -> bool:
-        """Draw a little at a time, so that a report never waits for a whole picture. Return whether there is more."""
+        """Draw a little at a time, so that a report never waits for a picture. Return whether there is more."""
         try:
             if self._drawing:
                 for _ in self._drawing:

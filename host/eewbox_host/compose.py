@@ -22,7 +22,7 @@ def warning(
     added: Iterable[str] = (),
     change: str = "/////",
 ) -> list[str]:
-    """The warning body from ND to the end of PBI. Type 47 has the origin before it, and NCP and a forecast after."""
+    """The warning body from ND to the end of PBI. Type 47 has the origin before it, then NCP and a forecast."""
     tokens = [
         f"ND{event_id}",
         f"NCPN{compose.number(serial)}",

@@ -17,10 +17,9 @@ MAX_RECORDS = 24  # waiting to be written; beyond that the oldest are counted an
 # A write that does not fit blocks for 500 ms, and polling only says that there is some room. But USB empties
 # its buffer in packets of this size, so if every write has this size too, any room is room enough.
 PACKET_BYTES = 64
-_PACKET_MS = (
-    6  # what a packet takes at 115200 baud: an ESP32's console waits for its UART, whatever poll says
-)
-_READ_BYTES = 96  # in one turn
+# What a packet takes at 115200 baud: an ESP32's console waits for its UART, whatever poll says.
+_PACKET_MS = 6
+_READ_BYTES = 512  # in one turn: 15 ms on a Pico, so that a burst is read before it is drawn
 
 
 class Console:
@@ -31,8 +30,9 @@ class Console:
     def __init__(self) -> None:
         self.heard_ms = 0
         self.answer: Iterator[Record] | None = None  # a long one, written whenever nothing else is waiting
-        self._readable, self._writable = select.poll(), select.poll()
-        self._readable.register(sys.stdin, select.POLLIN)
+        readable, self._writable = select.poll(), select.poll()
+        readable.register(sys.stdin, select.POLLIN)
+        self._poll, self._read_into = readable.ipoll, sys.stdin.buffer.readinto  # binding one allocates
         self._writable.register(sys.stdout, select.POLLOUT)
         self._byte = bytearray(1)
         self._received = bytearray(_READ_BYTES)
@@ -43,7 +43,7 @@ class Console:
 
     def read(self, now_ms: int) -> bytes:
         """A byte at a time: a longer read waits until it has them all, and nothing says how many there are."""
-        poll, read_into = self._readable.ipoll, sys.stdin.buffer.readinto
+        poll, read_into = self._poll, self._read_into
         byte, received, count = self._byte, self._received, 0
         while count < _READ_BYTES:
             for _ in poll(0):

@@ -5,6 +5,7 @@ from eewbox_host import build, checkout, console, flash, port, repl
 from eewbox_host.errors import Refused, printable
 
 _FOLDER = "eewbox/selftest"  # inside the firmware's own, so that a flash clears away an interrupted run
+_SUITES = ("framing", "decoder")  # those of the alert rules would keep a Pico deaf for minutes
 
 _CASES = f"""\
 import sys
@@ -14,7 +15,7 @@ def alive():
     global _lease
     _lease = {repl.LEASE_S}
     print(end=".")
-run.main(before_each=alive)
+run.main({_SUITES}, alive)
 sys.path.pop(0)
 """
 _OUTPUTS = "import board\nfrom eewbox.edge import exercise\nexercise.run(board, %r)"
@@ -26,7 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    cases = {f"{_FOLDER}/{path}": data for path, data in build.compile_folder(checkout.CASES).items()}
+    cases = {
+        f"{_FOLDER}/cases/{name}.mpy": build.compile_file(checkout.CASES / f"{name}.py", f"cases/{name}.py")
+        for name in ("__init__", "run", "writing", *_SUITES)
+    }
     with repl.session(args.port or port.find_port(), args.timeout) as board:
         if not board.fs_exists("board.mpy") or not board.fs_exists(flash.MAIN):
             raise Refused("eewbox is not installed on this board: run eewbox flash")
