@@ -191,6 +191,7 @@ def test_in_japanese_at_a_phones_width_by_keyboard_alone(browser):
         page.focus("#step")
         for _ in range(3):
             page.keyboard.press("Enter")
+        expect(page.locator("#progress")).to_have_js_property("value", 3)  # the drill's row says the same
         expect(page.locator("#rows tr").last).to_contain_text("警報の対象地域（222）")
         assert canvas(page) == picture.image(demo_until(3, "ja").pins.frame).tobytes()
         assert page.evaluate("document.documentElement.scrollWidth") == 320

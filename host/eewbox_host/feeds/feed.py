@@ -85,7 +85,7 @@ class Feed:
         self._quiet_until = self._paced_until = self._worked_s = 0.0
         self._tasks: set[asyncio.Task[None]] = set()  # of this connection
         self._large: set[asyncio.Task[None]] = set()  # bulletins being read, which outlive it
-        self._xml = XmlReader()
+        self._xml = XmlReader(lambda damage: self.complain("a bulletin is damaged", Refused(damage)))
 
     async def listen(self) -> None:
         """Make one connection and read it until it ends."""

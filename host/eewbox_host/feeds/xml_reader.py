@@ -9,6 +9,7 @@ import signal
 import struct
 import sys
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 
 from eewbox_host import bulletins
@@ -18,7 +19,8 @@ SMALL_BYTES = 128 * 1024  # three times the largest known EEW, and a few millise
 LARGE_S = 30
 GZIP = b"\x1f\x8b\x08"
 
-_HEADER = struct.Struct(">?I")  # whether it was read, and the length of what follows
+_HEADER = struct.Struct(">BI")  # one of the kinds below, and the length of what follows
+_DATA, _REFUSAL, _DAMAGE = range(3)  # any damage is told before the data
 
 
 def gunzip(data: bytes, limit: int) -> bytes:
@@ -34,34 +36,38 @@ def gunzip(data: bytes, limit: int) -> bytes:
 
 
 class XmlReader:
-    """Both ways take a bulletin gzipped or not, and raise Refused."""
+    """Both ways take a bulletin gzipped or not, and raise Refused.
 
-    def __init__(self) -> None:
+    A warning with a damaged detail is read without it, and `on_damage` is told.
+    """
+
+    def __init__(self, on_damage: Callable[[str], None]) -> None:
+        self._on_damage = on_damage
         self._process: asyncio.subprocess.Process | None = None
         self._turn = asyncio.Lock()
 
     def read_small(self, data: bytes) -> bytes | None:
         """None if it is not small."""
         xml = gunzip(data, SMALL_BYTES) if data.startswith(GZIP) else data
-        return bulletins.read(xml).for_box() if len(xml) <= SMALL_BYTES else None
+        return bulletins.read(xml, self._on_damage).for_box() if len(xml) <= SMALL_BYTES else None
 
     async def read_large(self, data: bytes) -> bytes:
         async with self._turn:
             try:
                 async with asyncio.timeout(LARGE_S):
-                    was_read, answer = await self._ask(data)
+                    kind, answer = await self._ask(data)
             except BaseException as error:
                 await self.close()  # its next answer would be this one
                 if isinstance(error, TimeoutError):
                     raise Refused(f"the XML took more than {LARGE_S} s to read") from None
                 if isinstance(error, OSError | EOFError):  # better to hold things up than to lose a warning
-                    return bulletins.read(data).for_box()
+                    return bulletins.read(data, self._on_damage).for_box()
                 raise
-        if not was_read:
+        if kind == _REFUSAL:
             raise Refused(answer.decode())
         return answer
 
-    async def _ask(self, data: bytes) -> tuple[bool, bytes]:
+    async def _ask(self, data: bytes) -> tuple[int, bytes]:
         pipe = asyncio.subprocess.PIPE
         process = self._process = self._process or await asyncio.create_subprocess_exec(
             sys.executable,
@@ -72,9 +78,13 @@ class XmlReader:
             stdout=pipe,
         )
         assert process.stdin and process.stdout
-        process.stdin.write(_HEADER.pack(False, len(data)) + data)
-        was_read, length = _HEADER.unpack(await process.stdout.readexactly(_HEADER.size))
-        return was_read, await process.stdout.readexactly(length)
+        process.stdin.write(_HEADER.pack(_DATA, len(data)) + data)
+        while True:
+            kind, length = _HEADER.unpack(await process.stdout.readexactly(_HEADER.size))
+            answer = await process.stdout.readexactly(length)
+            if kind != _DAMAGE:
+                return kind, answer
+            self._on_damage(answer.decode())
 
     async def close(self) -> None:
         process, self._process = self._process, None
@@ -84,15 +94,17 @@ class XmlReader:
             await process.communicate()
 
 
+def _answer(kind: int, answer: bytes | str) -> None:
+    data = answer.encode(errors="replace") if isinstance(answer, str) else answer
+    sys.stdout.buffer.write(_HEADER.pack(kind, len(data)) + data)
+    sys.stdout.buffer.flush()
+
+
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the gateway
     while header := sys.stdin.buffer.read(_HEADER.size):
+        data = sys.stdin.buffer.read(_HEADER.unpack(header)[1])
         try:
-            was_read, answer = (
-                True,
-                bulletins.read(sys.stdin.buffer.read(_HEADER.unpack(header)[1])).for_box(),
-            )
+            _answer(_DATA, bulletins.read(data, lambda damage: _answer(_DAMAGE, damage)).for_box())
         except Refused as error:
-            was_read, answer = False, str(error).encode(errors="replace")
-        sys.stdout.buffer.write(_HEADER.pack(was_read, len(answer)) + answer)
-        sys.stdout.buffer.flush()
+            _answer(_REFUSAL, str(error))

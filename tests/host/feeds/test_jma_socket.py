@@ -1,8 +1,10 @@
 import gzip
 
+import pytest
+
 from eewbox import heartbeat
 from eewbox_host import compose, tables
-from eewbox_host.feeds import jma_socket
+from eewbox_host.feeds import jma_socket, xml_reader
 from support import jma_xml
 from support.feed_servers import JmaSocket, frame
 from support.gateway import NOON, code, report, until
@@ -74,3 +76,13 @@ def test_the_real_telegrams(world, shared):
     server.report(*samples)
     assert client.codes(len(samples)) == [code(sample + b" ") for sample in samples]
     gateway.feed(refused=0)
+
+
+@pytest.mark.parametrize("padding", [0, xml_reader.SMALL_BYTES])
+def test_one_damaged_row_does_not_cost_the_warning(world, caplog, padding):
+    server = world.server(JmaSocket)
+    client = world.gateway(server).client()
+    xml = jma_xml.eew(jma_xml.area(), jma_xml.area("350", upper="9"), headline=" " * padding)
+    server.push(frame(b"BI", BCH + gzip.compress(xml.encode())))
+    assert b" 222 S5-04 120030 " in client.codes(1)[0]
+    until(lambda: "the rest of the bulletin was kept" in caplog.text)
