@@ -10,6 +10,8 @@ The emulator forwards the board's network traffic, DNS included, to the real net
 start outside a network namespace of its own: use `unshare -rn`.
 """
 
+import asyncio
+import dataclasses
 import fcntl
 import json
 import select
@@ -20,18 +22,22 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from littlefs import LittleFS, UserContext
 from rp2040py.boards import resolve_board_spec
 from rp2040py.device.base_device import BaseDevice
 from rp2040py.execute_batch import execute_batch
+from rp2040py.external.cyw43 import Cyw43439
 from rp2040py.memory_map import FLASH_START_ADDRESS
 from rp2040py.utils.firmware_retrieve import MICROPYTHON
 from ssd1306 import Display
 
 from eewbox_host import boards, build
 from eewbox_host.port import BAUD
+
+WIFI = "RP2040PY-GUEST"
 
 _I2C_BYTE_NS = 9 * 2500  # eight bits and the acknowledgement, at 400 kHz
 _UART_BYTE_NS = 10 * 1e9 / BAUD
@@ -54,7 +60,9 @@ class Pico:
     def __init__(self, image: Path, files: build.Bundle | None = None) -> None:
         _isolate()
         spec = resolve_board_spec("pico_w", MICROPYTHON, str(image.resolve(strict=True)))
-        self._device = BaseDevice(board=spec)
+        self._radio = Cyw43439()
+        self._device = BaseDevice(board=dataclasses.replace(spec, extras=(lambda: self._radio,)))
+        self._network: asyncio.AbstractEventLoop | None = None
         self._mcu: Any = self._device.mcu
         self._clock = self._device.simulator.clock
         self._pins: dict[str, int] = boards.load("pico_w").PINS
@@ -86,6 +94,39 @@ class Pico:
         """Of "red", "relay" and so on."""
         return bool(self._mcu.gpio[self._pins[part]].output_value)
 
+    @property
+    def unsent(self) -> int:
+        """Bytes that have yet to leave on the serial links."""
+        return len(self._to_usb) + len(self._to_uart)
+
+    def set_input(self, pin: int, high: bool) -> None:
+        self._mcu.gpio[pin].set_input_value(high)
+
+    def listen(self, accept: Callable[[Callable[[bytes], None]], Callable[[bytes], None]]) -> None:
+        """Take each TCP connection that the board makes over Wi-Fi (its SSID is in WIFI), in memory.
+
+        `accept` is given the function that sends to the board, and returns the one that receives from it.
+        """
+
+        async def connect(host: str, port: int) -> tuple[asyncio.StreamReader, object]:
+            reader = asyncio.StreamReader()
+
+            def send(data: bytes) -> None:
+                self.last_byte_ms = self.now_ms
+                reader.feed_data(data)
+                self._turn_network()
+
+            receive = accept(send)
+            return reader, SimpleNamespace(write=receive, close=reader.feed_eof, can_write_eof=lambda: False)
+
+        self._network = asyncio.new_event_loop()
+        self._device.simulator.bind_loop(self._network)
+        self._radio.bus.nat_bridge._tcp._connect_fn = connect
+
+    def _turn_network(self) -> None:
+        if self._network and not self._network.is_running():
+            self._network.run_until_complete(asyncio.sleep(0))
+
     def send_usb(self, data: bytes) -> None:
         self._to_usb.extend(data)
         if self._usb_read:
@@ -110,6 +151,7 @@ class Pico:
                         raise TimeoutError(f"at {self.now_ms:.0f} ms; console: {bytes(self.output[-600:])!r}")
                     return
                 execute_batch(simulator, 1)
+                self._turn_network()
         finally:
             alarm.cancel()
 

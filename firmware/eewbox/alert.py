@@ -110,17 +110,16 @@ class Alerts:
         return forecast
 
     def _explain(self, forecast: Forecast, report: Report, event: Event, rose: bool) -> str:
+        effect = LEVELS[event.level] if rose else "no rise"
         if forecast.warned:
-            cause = "warning covers %s" % self._settings.area
-        elif forecast.estimate is not None and forecast.estimate > (forecast.intensity or -1):
-            cause = "estimate %s here" % NAMES[forecast.estimate]
-        elif forecast.intensity is not None:
-            cause = "intensity %s here" % NAMES[forecast.intensity]
-        elif report.low_accuracy and not self._settings.low_accuracy:
-            cause = "low accuracy"
-        else:
-            cause = "no row for %s" % self._settings.area
-        return "%s, %s" % (cause, LEVELS[event.level] if rose else "no rise")
+            return "warning covers %s, %s" % (self._settings.area, effect)
+        if forecast.estimate is not None and forecast.estimate > (forecast.intensity or -1):
+            return "estimate %s here, %s" % (NAMES[forecast.estimate], effect)
+        if forecast.intensity is not None:
+            return "intensity %s here, %s" % (NAMES[forecast.intensity], effect)
+        if report.low_accuracy and not self._settings.low_accuracy:
+            return "low accuracy, " + effect
+        return "no row for %s, %s" % (self._settings.area, effect)
 
     def _make_room(self, now_ms: int) -> None:
         """Rules 9 and 12."""
@@ -155,8 +154,9 @@ class Alerts:
 
     def live_alert(self, now_ms: int, time_ms: int | None) -> bool:
         """Rule 10: while this holds, no drill is shown or started."""
-        if any(now_ms < e.ends_ms and e.level >= CAUTION and not e.drill for e in self._current):
-            return True
+        for e in self._current:
+            if now_ms < e.ends_ms and e.level >= CAUTION and not e.drill:
+                return True
         return any(p.notice.urgent and not p.notice.drill for p in self.noticeboard.in_force(now_ms, time_ms))
 
     def view(self, now_ms: int, time_ms: int | None, quiet: bool = False, deaf: bool = False) -> View:
@@ -240,6 +240,8 @@ def _choose(events: list[Event], now_ms: int) -> tuple[Event | None, int | None]
     """Rule 9: the earthquake to show, and its countdown."""
     if not events:
         return None, None
+    if len(events) == 1:
+        return events[0], events[0].countdown(now_ms)
     events = [event for event in events if event.due(now_ms)] or events
     shown = max(events, key=lambda e: (e.level, not e.drill, e.intensity or 0, e.rose_ms, e.ends_ms))
     countdown = shown.countdown(now_ms)

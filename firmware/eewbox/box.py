@@ -1,4 +1,4 @@
-"""The application: links in, panel out. A board and the simulator both call `step` and nothing else."""
+"""The application: links in, panel out. A board and the simulator both drive it through `step`."""
 
 from eewbox import drill, heartbeat, intensity, jst, notice, panel, screen, telegram
 from eewbox.alert import Alerts
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
         def pressed(self) -> bool: ...
 
 
-TICK_MS = 10  # the outputs are brought up to date this often, and at once after a telegram
+TICK_MS = 10  # the button is read this often; the outputs follow each beat, and each telegram at once
 LAYOUT_MS = 50
 RETRY_MS = 2000  # for an output that has failed
 DEBOUNCE_MS = 30
@@ -60,7 +60,7 @@ class Box:
         self.alerts = Alerts(settings, self.site)
         self.view = View()
         self.frame = bytearray(screen.FRAME_BYTES)
-        self.damaged = 0
+        self.received = self.damaged = 0  # telegrams, other than heartbeats and commands
         self.observers: list[Callable[[Record], None]] = []
         self.on_command: Callable[[str, telegram.Telegram], None] | None = None  # other types of office 99
         self._hardware = hardware
@@ -72,7 +72,7 @@ class Box:
         self._failed: dict[str, int] = {}  # by part: when to try it again
         self._records: list[Record] = []
         self._said_state: tuple[Any, ...] | None = None
-        self._tick_ms = self._layout_ms = 0
+        self._tick_ms = self._beat_ms = self._layout_ms = 0
         self._scene: Any = None
         self._drawing: Iterator[None] | None = None
         self._pressed_ms: int | None = 0  # a button that is down at the start has not been pressed
@@ -81,6 +81,23 @@ class Box:
 
     def step(self, now_ms: int) -> bool:
         """Do one short turn of work. Return whether more is waiting, so that the caller should not sleep."""
+        busy = self.listen(now_ms)
+        if now_ms >= self._tick_ms:
+            self._tick_ms = now_ms + TICK_MS
+            self._read_button(now_ms)
+        if now_ms >= self._beat_ms:
+            self._check_health(now_ms)
+            self._present(now_ms)
+            self._report_state(False)
+        if self._records:
+            records, self._records = self._records, []
+            for record in records:
+                for observer in self.observers:
+                    observer(record)
+        return self._draw(now_ms) or busy
+
+    def listen(self, now_ms: int) -> bool:
+        """The part of a turn that cannot wait: from the links to the buzzer. Return whether anything came."""
         busy = False
         for link, framer in self._links:
             try:
@@ -94,18 +111,7 @@ class Box:
             busy = busy or bool(data)
             for code in codes:
                 self._receive(code, link, now_ms)
-        if now_ms >= self._tick_ms:
-            self._tick_ms = now_ms + TICK_MS
-            self._read_button(now_ms)
-            self._check_health(now_ms)
-            self._present(now_ms)
-            self._report_state(False)
-        if self._records:
-            records, self._records = self._records, []
-            for record in records:
-                for observer in self.observers:
-                    observer(record)
-        return self._draw(now_ms) or busy
+        return busy
 
     def _thin(self, code: bytes) -> bytes:
         return telegram.thin(code, self.site.stations)
@@ -115,11 +121,12 @@ class Box:
             if isinstance(code, Damaged):
                 raise code
             message = telegram.decode(code)
-            ours = message.office == heartbeat.OFFICE and not isinstance(message, telegram.Report)
+            ours = not isinstance(message, telegram.Report) and message.office == heartbeat.OFFICE
             if ours and message.type == heartbeat.TYPE:
                 beat = heartbeat.Heartbeat(message)
                 self.clock.set(beat.time_ms, now_ms, beat.vouched)
                 self._health.heard(link.name, now_ms + link.silence_ms, beat)
+                self._beat_ms = now_ms
                 return
             if ours and message.type > "75":
                 if self.on_command:
@@ -127,6 +134,9 @@ class Box:
                 return
             self._take(message, ours, link.name, now_ms)
             self._health.heard(link.name, now_ms + link.silence_ms, None)
+            self.received += 1
+            if self.view.faults:  # which this telegram may have ended
+                self._beat_ms = now_ms
         except Damaged as damage:  # rule 13
             self.damaged += 1
             field, cause = damage.args
@@ -142,8 +152,11 @@ class Box:
                 outcome = self.alerts.noticeboard.post(bulletin, now_ms, time_ms)
             else:
                 outcome = "test, ignored" if message.status == "test" else "nothing for here"
+        sounds_started = self.view.sounds_started
         self._present(now_ms)
 
+        if self.view.sounds_started != sounds_started:  # a half-drawn picture no longer explains the sound
+            self._drawing = self._scene = None
         self._layout_ms = now_ms
         record: Record = {"record": "telegram", "link": link, "type": message.type, "status": message.status}
         record["issued"], record["outcome"] = jst.iso(message.issued), outcome
@@ -168,6 +181,7 @@ class Box:
             self._pressed_ms, self._may_drill = now_ms, not self.view.sound
             if self.view.sound:
                 self.alerts.mute()
+                self._beat_ms = now_ms
                 self._records.append({"record": "button", "action": "mute"})
         elif self._may_drill and now_ms >= self._pressed_ms + LONG_PRESS_MS:
             self._may_drill = False
@@ -195,6 +209,7 @@ class Box:
         self._drive("relay", (view.relay,), now_ms)
         self._drive("lamps", panel.lamps(view), now_ms)
         self.view = view
+        self._beat_ms = now_ms + panel.BEAT_MS - (view.sound_ms if view.sound else now_ms) % panel.BEAT_MS
 
     def _is_quiet(self, time: int | None) -> bool:
         if time is None or not self.settings.quiet_hours:

@@ -68,7 +68,7 @@ class Framer:
                 self._buffer, self._searched, self._open = buffer[start:], BODY - 1, True
             elif end >= 0:
                 if self._open:
-                    self._take_part(bytes(buffer[: end + 1]), found)
+                    self._take_part(bytes(memoryview(buffer)[: end + 1]), found)
                 elif buffer[end + 5] == 61:  # "9999=" with no beginning
                     found.append(Damaged("basic group", "it is damaged or missing"))
                 self._buffer, self._searched, self._open = buffer[end + 5 :], 0, False

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 FORECASTS = ("35", "36", "37", "39")
 WARNINGS = ("47", "48")
 REALTIME = ("61", "62")
-_REPORTS = FORECASTS + WARNINGS + REALTIME
+# Making a str searches all of MicroPython's names, which takes a Pico 0.3 ms. These are ready made.
+_REPORTS = {kind.encode(): kind for kind in FORECASTS + WARNINGS + REALTIME}
 
 _STATUS = {b"00": "live", b"10": "live", b"01": "drill", b"11": "drill", b"20": "test", b"30": "test"}
 _CLASSES = {"#": "[0-9]", "?": "[0-9/]", "*": "[0-9A-Z/]", "%": "[-+0-9/]", "^": "[NS/]", "<": "[EW/]"}
@@ -78,14 +79,17 @@ class Telegram:
 
     def __init__(self, code: bytes) -> None:
         self.code = code
-        self.type = code[:2].decode()
-        self.office = code[3:5].decode()
+        self.type = _REPORTS.get(code[:2]) or code[:2].decode()
         status = _STATUS.get(code[6:8])
         if not status:
             raise Damaged("status", "%s is not one of JMA's" % code[6:8].decode())
         self.status = "test" if self.type == "38" else status
         self.cancelled = code[6] == 49 or self.type in ("39", "48")
         self.issued = read_time("issue time", code[9:21])
+
+    @property
+    def office(self) -> str:
+        return self.code[3:5].decode()
 
 
 class Row:
@@ -245,7 +249,7 @@ def decode(code: bytes) -> Telegram:
     """A Report where the type is one, else the basic group alone. Raises Damaged."""
     if len(code) <= BODY or is_prose(code) or code[6:8] == b"30":
         return Telegram(code)  # a part that is all text, the prose form, or a bare test
-    return Report(code) if code[:2].decode() in _REPORTS else Telegram(code)
+    return Report(code) if code[:2] in _REPORTS else Telegram(code)
 
 
 def read_time(field: str, stamp: bytes) -> int:

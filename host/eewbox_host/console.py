@@ -53,7 +53,7 @@ class Console:
         self._asked += 1
         while True:
             self.port.write(command(STATUS, self._asked))
-            for record in self.records(min(deadline - time.monotonic(), max(_ASK_AGAIN_S, seconds / 5))):
+            for record in self.records(min(deadline - time.monotonic(), max(_ASK_AGAIN_S, seconds / 50))):
                 if record["record"] != "status" and meanwhile:
                     meanwhile(record)
                 elif record.get("asked") == jst.stamp(self._asked):

@@ -23,14 +23,15 @@ if TYPE_CHECKING:
 PROTOCOL = 1
 STATUS, LOG, STOP = "76", "77", "78"
 
-# A collection takes 20 ms on a Pico, where an idle box makes 30 kB of garbage in this time. Collecting while the
+# A collection takes 20 ms on a Pico, where an idle box makes 15 kB of garbage in this time. Collecting while the
 # links are silent leaves room for a whole report, so that none falls between its last byte and the buzzer.
-COLLECT_MS = 200
+COLLECT_MS = 400
 REPEAT_MS = 60_000  # a part that keeps failing is reported this often
 MAX_ERRORS = 20  # out of the box itself within ERROR_WINDOW_MS, before a restart is worth forgetting an alarm
 ERROR_WINDOW_MS = 10_000
 
 _PAUSE_MS = 5  # between bytes: longer than this, and no telegram is on its way in
+_ARRIVING_MS = 500  # for so long a silent box does nothing but take one in; the longest needs 460 ms
 
 
 class Loop:
@@ -62,20 +63,23 @@ class Loop:
             self.fail("notices", error)
 
     def run(self, watchdog: "WDT", serial: "Sequence[Console | UartLink]") -> None:
-        ticks, collect_ms = time.ticks_ms(), 0
+        box, ticks = self._box, time.ticks_ms()
+        collect_ms = paused_ms = heard_ms = 0
         while not self._stopping:
             watchdog.feed()
             before, ticks = ticks, time.ticks_ms()
             now_ms = self._now_ms = self._now_ms + time.ticks_diff(ticks, before)  # ticks wrap; this does not
+            if now_ms > heard_ms + _PAUSE_MS:
+                paused_ms = now_ms
+            arriving = paused_ms < now_ms < paused_ms + _ARRIVING_MS and not box.view.sound
             try:
-                busy = self._box.step(now_ms)
+                busy = box.listen(now_ms) if arriving else box.step(now_ms)
             except Exception as error:
                 busy = False
                 self._survive(error)
-            heard_ms = 0
             for link in serial:
                 heard_ms = max(heard_ms, link.heard_ms)
-            if self._serve(now_ms, heard_ms, busy) or busy:
+            if (not arriving and self._serve(now_ms, heard_ms, busy)) or busy:
                 continue
             if now_ms >= collect_ms and now_ms > heard_ms + _PAUSE_MS:
                 collect_ms = now_ms + COLLECT_MS
@@ -171,6 +175,7 @@ class Loop:
             "uptime_s": now_ms // 1000,
             "restart": self._restart,
             "trusted_time": None if trusted_ms is None else jst.iso(trusted_ms // 1000),
+            "received": box.received,
             "damaged": box.damaged,
             "faults": box.view.faults,
             "state": box.state(),

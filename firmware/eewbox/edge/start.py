@@ -54,6 +54,9 @@ def run(board: "Any") -> None:
     """Returns only when a host asks for the REPL."""
     watchdog = WDT(timeout=WATCHDOG_MS)
     settings = read_settings()
+    for name in list(definitions.__dict__):  # the checks have done their work, and the heap is small
+        if name not in ("__name__", "ABSENT", "Settings"):
+            delattr(definitions, name)
     wiring = pins.assign(board, settings)
     console = Console()
     serial: list[Console | UartLink] = [console]
@@ -61,7 +64,6 @@ def run(board: "Any") -> None:
     if wiring["uart_rx"] != ABSENT:
         serial.append(UartLink(board, wiring["uart_rx"], wiring["uart_tx"], settings.uart_baud))
     hardware = Hardware(board, wiring, settings.buzzer == "passive")
-    gc.collect()  # so that what stays for good is not scattered among the remains of the settings
 
     from eewbox.box import Box
     from eewbox.edge.loop import Loop
@@ -82,4 +84,5 @@ def run(board: "Any") -> None:
     loop.begin(cause, detail)
     if failure:
         loop.fail("network", failure)
+    gc.threshold(-1)  # from here on the loop chooses the moment
     loop.run(watchdog, serial)

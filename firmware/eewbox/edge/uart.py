@@ -22,7 +22,7 @@ class UartLink:
 
     def __init__(self, board: "Any", rx: int, tx: int, baud: int) -> None:
         self.heard_ms = 0
-        self._held = b""
+        self._held = bytearray()
         pins: dict[str, Any] = {"rx": Pin(rx, Pin.IN, Pin.PULL_UP)}  # with nothing connected, no noise
         if tx != ABSENT:
             pins["tx"] = Pin(tx)
@@ -43,9 +43,12 @@ class UartLink:
         waiting = self._uart.any()  # asking for more than this would wait for the next byte
         if waiting:
             self.heard_ms = now_ms
-            self._held += self._uart.read(min(waiting, _MOST_BYTES)) or b""
+            piece = self._uart.read(min(waiting, _MOST_BYTES)) or b""
+            self._held.extend(piece)
             # Framing a dozen bytes each turn would fill the heap in mid-telegram, just before the buzzer is due.
-            if len(self._held) < _BATCH_BYTES and b"=" not in self._held:
+            if len(self._held) < _BATCH_BYTES and b"=" not in piece:
                 return b""
-        data, self._held = self._held, b""
+        if not self._held:
+            return b""
+        data, self._held = bytes(self._held), bytearray()
         return data
