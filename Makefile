@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 PORTS := rp2-rpi-pico-w esp32
+SAMPLES ?= ../shared/samples/code/real
 
-.PHONY: demo test lint emulate
+.PHONY: demo test lint emulate bench bench-host bench-campaigns bench-board image
 
 demo: .venv/.installed
 	@$(BIN)/eewbox demo
@@ -20,10 +21,27 @@ lint: .venv/.installed-test $(PORTS:%=.venv/stubs/%)
 	    --custom-typeshed-dir .venv/stubs/$$port --cache-dir .mypy_cache/$$port || exit 1; \
 	done
 
+# Every figure of docs/figures.md.
+bench: image bench-host bench-campaigns bench-board
+
+bench-host: .venv/.installed-bench
+	$(BIN)/python tools/bench_gateway.py
+	$(BIN)/python tools/bench_decode.py "$(SAMPLES)"
+
+bench-campaigns: .venv/.installed-test .venv/.installed-bench
+	EEWBOX_LONG=1 $(BIN)/pytest -n auto -rP tests/firmware/test_year.py tests/firmware/test_mutants.py \
+	  tests/host/bulletins/test_fuzz.py tests/host/gateway/test_end_to_end.py
+	for target in link file xml websocket settings; do $(BIN)/python tests/fuzz.py $$target 50000 || exit 1; done
+
 # The emulator forwards the board's traffic to the real network, so it gets a network of its own.
-emulate: .venv/.installed-bench
-	@test -f "$(IMAGE)" || { echo "make emulate IMAGE=FILE.uf2, from https://micropython.org/download/RPI_PICO_W/"; exit 2; }
+bench-board: image .venv/.installed-bench
+	unshare -rn $(BIN)/python tools/bench_board.py "$(IMAGE)"
+
+emulate: image .venv/.installed-bench
 	unshare -rn $(BIN)/python tools/emulate.py "$(IMAGE)"
+
+image:
+	@test -f "$(IMAGE)" || { echo "add IMAGE=FILE.uf2, from https://micropython.org/download/RPI_PICO_W/"; exit 2; }
 
 # Each port's stubs replace the standard library's, so each has a folder of its own.
 .venv/stubs/%: | .venv/.installed

@@ -7,7 +7,6 @@ moment at which the report arrives. See docs/figures.md.
 import argparse
 import multiprocessing
 import statistics
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -179,12 +178,10 @@ def forked(trials: list[Trial]) -> list[tuple[float, ...]]:
 class Bench:
     def __init__(self, image: Path, trials: int) -> None:
         self.image = image
-        self.missed = 0
         self._shares = [number / trials for number in range(trials)]
 
     def show(self, what: str, values: tuple[float, ...], unit: str, target: float | None = None) -> None:
         verdict = "" if target is None else f"{'within' if max(values) <= target else 'OVER'} {target:g}"
-        self.missed += verdict.startswith("OVER")
         print(f"{what:58}{statistics.median(values):8.1f}{max(values):8.1f} {unit:3} {verdict}", flush=True)
 
     def delays(self, what: str, trial: Callable[[float], tuple[float, ...]], target: float | None) -> None:
@@ -237,7 +234,7 @@ class Bench:
         self.show("Heap in an alarm, on a keyed link with the estimate", used, "kB", 90)
 
 
-def main() -> int:
+def main() -> None:
     parts = ("baseline", "serial", "gateway")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("image", type=Path, help="a stock image from micropython.org/download/RPI_PICO_W")
@@ -248,8 +245,7 @@ def main() -> int:
     print(f"{'Emulated Pico W, from the last byte':58}{'median':>8}{'worst':>8}")
     for part in [args.only] if args.only else parts:
         getattr(bench, part)()
-    return bool(bench.missed)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

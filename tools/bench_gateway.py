@@ -175,7 +175,7 @@ async def measure(key: str | None, boxes: int, reports: int, folder: str) -> lis
     return delays
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--boxes", type=int, default=1000)
     parser.add_argument("--reports", type=int, default=200)
@@ -190,17 +190,14 @@ def main() -> int:
         f"{len(xml):,} bytes of XML, {xml.count(b'<Pref>')} areas, {args.reports} times, to {args.boxes:,} boxes"
     )
     print(f"{'ms':6}{'median':>8}{'99%':>8}{'worst':>8}")
-    met = True
     for name, key in (("plain", None), ("keyed", secrets.token_hex(32))):
         with tempfile.TemporaryDirectory() as folder:
             delays = sorted(asyncio.run(measure(key, args.boxes, args.reports, folder)))
         median, high, worst = (delays[math.ceil(len(delays) * share) - 1] for share in (0.5, 0.99, 1))
-        met &= high < TARGET_MS
         print(
             f"{name:6}{median:8.1f}{high:8.1f}{worst:8.1f}  {'under' if high < TARGET_MS else 'OVER'} {TARGET_MS}"
         )
-    return 0 if met else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

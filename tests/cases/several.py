@@ -102,3 +102,14 @@ def case_10_real_time_intensity_alone_never_sounds():
         level="alarm", estimated=True, imminent=True
     )
     same(bench.box.view.warned, False)
+
+
+def case_9_an_alarm_does_not_wait_for_a_weaker_ones_picture():
+    bench, shown = Bench(), []
+    while bench.box.step(bench.ms):
+        pass
+    bench.show = lambda frame, dim: shown.append(frame[0])
+    bench.at(1, forecast(1, event=2)).at(1).at(1, forecast(1, row("6-", 30)))
+    while bench.box.step(bench.ms):
+        pass
+    same(shown, [0xFF])  # only an alarm's heading is inverse

@@ -1,8 +1,7 @@
-"""Seeded damage to XML. EEWBOX_FUZZ_ROUNDS lengthens the campaign."""
+"""Seeded damage to XML."""
 
 import gzip
 import json
-import os
 import random
 import re
 
@@ -12,9 +11,10 @@ from eewbox import notice, settings
 from eewbox.framing import Damaged, Framer
 from eewbox_host import bulletins, codes, describe
 from eewbox_host.errors import Refused
+from support import campaign
 from support.jma_xml import ONE_OF_EACH, for_box
 
-ROUNDS = int(os.environ.get("EEWBOX_FUZZ_ROUNDS", 2000))
+ROUNDS = 50_000 if campaign.LONG else 2000
 VALUES = [
     *("0", "-1", "1.0", "-0.04", "9.95", "99.99", "1e9", "NaN", "inf", "9999", "9999=", "000", "222", "220"),
     *("19", "53", "over", "不明", "7", "5-", "２２２", "²", "取消", "訓練"),

@@ -1,6 +1,5 @@
 """From a feed on loopback, through the real gateway process and the keyed link, to the firmware on MicroPython."""
 
-import os
 import random
 import signal
 
@@ -9,12 +8,12 @@ import pytest
 from eewbox.alert import Alerts
 from eewbox.settings import from_values
 from eewbox.site import Site
-from support import jma_xml
+from support import campaign, jma_xml
 from support.feed_servers import Dmdata, P2pquake, Wolfx, dmdata_message, p2p_tsunami
 from support.gateway import API_KEY, KEY, NOON, report, until
 from support.rig import Rig
 
-CAMPAIGN_ROUNDS = int(os.environ.get("EEWBOX_CAMPAIGN_ROUNDS", "1"))  # each is a seed
+CAMPAIGN_ROUNDS = 30 if campaign.LONG else 1  # each is a seed
 
 
 def box(micropython, tmp_path, gateway):
