@@ -7,7 +7,7 @@ import micropython
 # A telegram ends in ETX, which the console takes for Ctrl-C, and one may arrive while the rest is loading.
 micropython.kbd_intr(-1)
 # Nothing in the heap ever moves. Collecting often while the code loads packs it, and leaves the rest in one piece.
-gc.threshold(4096)
+gc.threshold(8192)
 try:
     import board
 

@@ -22,7 +22,7 @@ NOON = jst.parse(b"300101120000")
 ESTIMATE = {"estimate": "true", "latitude": "38.27", "longitude": "140.87", "amplification": "1.2"}
 GATEWAY = {"wifi_ssid": WIFI, "servers": "10.0.0.1:7700", "key": KEY}
 BURST, BURST_MS = 40, 50
-SPREAD_MS = 420  # one cycle of the box's collections
+SPREAD_MS = 270  # one cycle of the box's collections
 
 _SPARE_PIN = 22
 # A boot.py that answers an edge on a spare pin, so that the firmware needs no hook for being measured.
@@ -225,6 +225,7 @@ class Bench:
     def gateway(self) -> None:
         pico = built(self.image, **GATEWAY, **ESTIMATE)
         gateway = Gateway(pico)
+        self.show("Power-on to sounding, while the radio starts", forked([partial(start, pico)])[0], "s", 2)
         wait(pico, lambda: gateway.end.stations is not None, 60_000)
         settle(pico, gateway.send)
         self.idle("Key and estimate on, UART", pico, pico.send_uart, 188, 30)

@@ -11,6 +11,7 @@ start outside a network namespace of its own: use `unshare -rn`.
 """
 
 import asyncio
+import atexit
 import dataclasses
 import fcntl
 import json
@@ -18,6 +19,7 @@ import select
 import socket
 import struct
 import subprocess
+import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
@@ -41,6 +43,7 @@ WIFI = "RP2040PY-GUEST"
 
 _I2C_BYTE_NS = 9 * 2500  # eight bits and the acknowledgement, at 400 kHz
 _UART_BYTE_NS = 10 * 1e9 / BAUD
+_STEP_MS = 0.5
 _OLED_ADDRESS = 0x3C
 _PWM_LEVELS = 0x0C  # the offset of a slice's CC register
 _SIOCSIFFLAGS, _IFF_UP = 0x8914, 1
@@ -122,6 +125,8 @@ class Pico:
         self._network = asyncio.new_event_loop()
         self._device.simulator.bind_loop(self._network)
         self._radio.bus.nat_bridge._tcp._connect_fn = connect
+        atexit.register(self._turn_network)
+        atexit.register(self._radio.bus.nat_bridge.reset)  # which runs first, and cancels the connections
 
     def _turn_network(self) -> None:
         if self._network and not self._network.is_running():
@@ -164,8 +169,12 @@ class Pico:
             with subprocess.Popen([url if word == "PORT" else word for word in command]) as program:
                 try:
                     while program.poll() is None:
+                        due = time.monotonic() + _STEP_MS / 1000
                         told = self._exchange(server, peers, told)
-                        self.run(0.5)
+                        self.run(_STEP_MS)
+                        time.sleep(
+                            max(due - time.monotonic(), 0)
+                        )  # an idle board must not outrun the program
                 finally:
                     program.kill()
                     for peer in peers:

@@ -40,7 +40,10 @@ class Framer:
         found: list[bytes | Damaged] = []
         step = self._limit // 8
         for at in range(0, len(data), step):
-            piece = data[at : at + step].replace(b"\n", b" ").replace(b"\r", b" ").replace(b"\t", b" ")
+            piece = (
+                data if len(data) <= step else data[at : at + step]
+            )  # MicroPython copies even a whole slice
+            piece = piece.replace(b"\n", b" ").replace(b"\r", b" ").replace(b"\t", b" ")
             while b"  " in piece:
                 piece = piece.replace(b"  ", b" ")
             self._buffer.extend(piece[1:] if piece[0] == 32 and self._buffer.endswith(b" ") else piece)

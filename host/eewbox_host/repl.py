@@ -19,6 +19,9 @@ LEASE_S = 20
 
 _BANNER = b"raw REPL; CTRL-B to exit"
 _KNOCK_S = 0.5
+_SLOWEST_KNOCK_S = (
+    4  # the second knock must come before the watchdog restarts a box that the first has stopped
+)
 
 # The watchdog cannot be stopped, so a timer feeds it, but only for as long as commands keep coming.
 # If the host goes away, the watchdog puts the box back to work.
@@ -121,7 +124,7 @@ def _stop(opened: serial.Serial, timeout: float) -> bool:
     try:
         while time.monotonic() < deadline:
             opened.write(console.command(console.STOP) + b"\r\x03\r\x01")
-            knock_at = time.monotonic() + max(_KNOCK_S, timeout / 50)
+            knock_at = time.monotonic() + min(max(_KNOCK_S, timeout / 50), _SLOWEST_KNOCK_S)
             while time.monotonic() < knock_at:
                 heard = heard[-len(_BANNER) :] + opened.read(opened.in_waiting or 1)
                 if _BANNER in heard:

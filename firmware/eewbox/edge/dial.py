@@ -34,16 +34,19 @@ class Wire:
         except OSError:
             pass  # each platform has its own number for "in progress", and a failure shows in `connected`
         self._poll = select.poll() if hasattr(select, "poll") else None
+        if self._poll:  # MicroPython's ipoll makes no garbage, and this is asked a thousand times a second
+            self._events = getattr(self._poll, "ipoll", self._poll.poll)
 
     def _ready(self, writing: bool) -> bool:
         if not self._poll:  # Windows
             ours = [self._socket]
             lists = vars(select)["select"]([] if writing else ours, ours if writing else [], ours, 0)
-            failed, ready = lists[2], any(lists)
+            failed, ready = bool(lists[2]), any(lists)
         else:
             self._poll.register(self._socket, select.POLLOUT if writing else select.POLLIN)
-            events = self._poll.poll(0)
-            failed, ready = events and not events[0][1] & select.POLLOUT, bool(events)
+            failed = ready = False
+            for event in self._events(0):
+                failed, ready = not event[1] & select.POLLOUT, True
         if writing and failed:
             raise Down("refused")
         return ready
@@ -53,21 +56,20 @@ class Wire:
 
     def read(self, limit: int) -> bytes:
         """What has arrived. The end of the connection is raised only when nothing is left to return."""
-        pieces: list[bytes] = []
-        while limit and self._ready(False):
+        data = b""
+        while len(data) < limit and self._ready(False):
             try:
-                piece = self._socket.recv(limit)
+                piece = self._socket.recv(limit - len(data))
             except OSError as error:
                 if error.errno == errno.EAGAIN:
                     break
                 piece = b""
             if not piece:
-                if pieces:
+                if data:
                     break
                 raise Down("refused")
-            pieces.append(piece)
-            limit -= len(piece)
-        return b"".join(pieces)
+            data += piece
+        return data
 
     def write(self, data: bytes) -> None:
         """Send what can be sent now. The rest goes with the next call, which may bring nothing."""

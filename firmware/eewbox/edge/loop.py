@@ -23,9 +23,9 @@ if TYPE_CHECKING:
 PROTOCOL = 1
 STATUS, LOG, STOP = "76", "77", "78"
 
-# A collection takes 20 ms on a Pico, where an idle box makes 15 kB of garbage in this time. Collecting while the
+# A collection takes 20 ms on a Pico, where an idle box makes 10 kB of garbage in this time. Collecting while the
 # links are silent leaves room for a whole report, so that none falls between its last byte and the buzzer.
-COLLECT_MS = 400
+COLLECT_MS = 250
 REPEAT_MS = 60_000  # a part that keeps failing is reported this often
 MAX_ERRORS = 20  # out of the box itself within ERROR_WINDOW_MS, before a restart is worth forgetting an alarm
 ERROR_WINDOW_MS = 10_000

@@ -50,6 +50,7 @@ class Oled:
         self._dim = False
         self._page = _PAGES  # the next to send; -1 is the set-up
         self._due_ms = 0
+        self._may_retry = True
 
     def show(self, frame: bytearray, dim: bool) -> None:
         """Take a copy, for `step` to send."""
@@ -67,9 +68,13 @@ class Oled:
         try:
             self._send(self._page)
         except (OSError, ValueError):  # the driver raises ValueError when nothing answers
+            if self._may_retry:  # a busy radio can time one transfer out, and an alarm cannot wait a second
+                self._may_retry, self._page = False, -1
+                return True
             self.working, self._page, self._due_ms = False, _PAGES, now_ms + RETRY_MS
             return False
         self.working, self._page, self._due_ms = True, self._page + 1, now_ms + REFRESH_MS
+        self._may_retry = self._may_retry or self._page == _PAGES
         return self._page < _PAGES
 
     def switch_off(self) -> None:

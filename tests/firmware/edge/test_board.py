@@ -140,6 +140,16 @@ def test_the_oled_may_be_missing_and_come_and_go(micropython, tmp_path):
         rig.wait_record("recovery", part="oled")
 
 
+def test_one_transfer_that_times_out_is_no_failure(micropython, tmp_path):
+    with Rig(micropython, tmp_path) as rig:
+        rig.wait(lambda: any(rig.oled.frame or b""))
+        rig.set(i2c_times_out=True)
+        rig.send(heartbeat(0) + ALARM)
+        shows_alarm(rig)
+        status(rig)
+        assert "failure" not in [record["record"] for record in rig.records]
+
+
 def test_an_oled_that_was_reset_unnoticed_lights_again(micropython, tmp_path):
     with Rig(micropython, tmp_path) as rig:
         rig.wait(lambda: any(rig.oled.frame or b""))

@@ -7,6 +7,7 @@ import wires
 
 PWRON_RESET, WDT_RESET = 1, 3
 _HARD_RESET = 2
+_ETIMEDOUT = 110
 _ENODEV = 19
 
 _cause = WDT_RESET if wires.given["cause"] == "watchdog" else PWRON_RESET
@@ -75,6 +76,8 @@ class I2C:
         wires.tell("i2c_open", number, sda.number, scl.number, freq)
 
     def writeto(self, address, data):
+        if data[:1] == b"\x40" and wires.given.pop("i2c_times_out", False):
+            raise OSError(_ETIMEDOUT)
         self.readfrom_into(address, b"")
         wires.tell("i2c", binascii.hexlify(data).decode())
 
