@@ -8,7 +8,7 @@ OFFICE = "99"  # marks the telegrams that are eewbox's own
 TYPE = "70"
 INTERVAL_MS = 10_000
 
-_FIELDS = Fields(("MS", "MS###"), ("TV", "TV*"), ("HF", "HF*"), ("HW", "HW*"), ("HT", "HT*"))
+_FIELDS = Fields("MS### MS, TV* TV, HF* HF, HW* HW, HT* HT")
 _FLAGS = {True: "1", False: "0", None: "/"}
 
 

@@ -14,16 +14,10 @@ _NANKAI_DAYS = (1, 7, 14)
 _SUBSEQUENT_DAYS = 7
 _QUAKE_S = 600
 
-_GRADE = Fields(("grade", "G#"))
-_VOLCANO = Fields(("volcano", "V###"), ("kind", "K#"))
-_VOLCANO_STATE = Fields(("grade", "G#"), ("alert level", "L?"))
-_QUAKE = Fields(
-    ("event ID", "ND" + "#" * 14),
-    ("epicentre", "???"),
-    ("depth", "???"),
-    ("magnitude", "??"),
-    ("tsunami", "T*"),
-)
+_GRADE = Fields("G# grade")
+_VOLCANO = Fields("V### volcano, K# kind")
+_VOLCANO_STATE = Fields("G# grade, L? alert level")
+_QUAKE = Fields("ND############## event ID, ??? epicentre, ??? depth, ?? magnitude, T* tsunami")
 
 
 class Notice:

@@ -20,15 +20,15 @@ _CLASSES = {"#": "[0-9]", "?": "[0-9/]", "*": "[0-9A-Z/]", "%": "[-+0-9/]", "^":
 
 
 class Fields:
-    """A run of tokens of fixed widths, each with a name and a shape.
+    """A run of tokens of fixed widths, each with a shape and a name: "S%%%% intensity, ** flags".
 
     In a shape, # is a digit, ? a digit or a slash, * a flag (any digit, capital or slash, since spare values
     must pass), % a character of an intensity, ^ N or S, and < E or W.
     """
 
-    def __init__(self, *fields: tuple[str, str]) -> None:
-        self._fields = fields
-        shape = "".join(shape + " " for _, shape in fields)
+    def __init__(self, fields: str) -> None:
+        self._fields = fields  # one string, since each piece would cost a board 32 bytes for good
+        shape = "".join([field.split()[0] + " " for field in fields.split(", ")])
         self.width = len(shape)
         self._match = _compile(shape).match
 
@@ -38,38 +38,30 @@ class Fields:
             return text.split()
         # Only a damaged telegram pays for finding out which field is wrong.
         tokens = code[at : at + self.width + 16].split()
-        for number, (name, shape) in enumerate(self._fields):
+        fields = [field.split(" ", 1) for field in self._fields.split(", ")]
+        for number, (shape, name) in enumerate(fields):
             if number >= len(tokens):
                 raise Damaged(name, "it is missing")
             if not _compile(shape + " ").match(tokens[number] + b" "):
                 raise Damaged(name, "%s is not in the right form" % repr(tokens[number])[1:])
-        raise Damaged(self._fields[0][0], "it is out of place")
+        raise Damaged(fields[0][1], "it is out of place")
 
 
 def _compile(shape: str) -> "re.Pattern[bytes]":
     return re.compile("".join(_CLASSES.get(mark, mark) for mark in shape).encode())
 
 
-_EVENT = ("event ID", "ND" + "#" * 14)
-_PLACE = (("latitude", "^???"), ("longitude", "<????"), ("depth", "???"))
 _FORECAST = Fields(
-    _EVENT,
-    ("report number", "NCN**#"),
-    ("JD", "JD" + "*" * 14),
-    ("JN", "JN***"),
-    ("epicentre", "???"),
-    *_PLACE,
-    ("magnitude", "??"),
-    ("highest intensity", "%%"),
-    ("RK", "RK*****"),
-    ("RT", "RT*****"),
-    ("RC", "RC*****"),
+    "ND############## event ID, NCN**# report number, JD************** JD, JN*** JN, ??? epicentre, "
+    "^??? latitude, <???? longitude, ??? depth, ?? magnitude, %% highest intensity, RK***** RK, "
+    "RT***** RT, RC***** RC"
 )
 _WARNING = Fields(
-    _EVENT, ("warning number", "NCPN*#"), ("short epicentre", "????"), *_PLACE, ("PRC", "PRC*****")
+    "ND############## event ID, NCPN*# warning number, ???? short epicentre, ^??? latitude, "
+    "<???? longitude, ??? depth, PRC***** PRC"
 )
-_ORIGIN = Fields(("origin time", "?" * 12))
-_ROW = Fields(("intensity", "S%%%%"), ("arrival time", "??????"), ("flags", "**"))
+_ORIGIN = Fields("???????????? origin time")
+_ROW = Fields("S%%%% intensity, ?????? arrival time, ** flags")
 _CODE_WIDTHS = {b"EBI": 3, b"ECI": 5, b"EII": 7}
 _LISTS = (b"CAI", b"CPI", b"CBI", b"PAI", b"PPI", b"PBI", b"NCP")
 

@@ -120,10 +120,11 @@ def compile_folder(folder: Path) -> Bundle:
 
 
 def compile_file(source: Path, name: str) -> bytes:
-    """`name` is what a traceback will call it."""
+    """A traceback will give the module's name and no line: a path and line numbers cost a Pico 7 kB of heap."""
+    module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "out.mpy")
-        compiler = mpy_cross.run("-s", name, "-o", out, source, stderr=subprocess.PIPE)
+        compiler = mpy_cross.run("-O3", "-s", module, "-o", out, source, stderr=subprocess.PIPE)
         complaint = compiler.communicate()[1].decode(errors="replace")
         if compiler.returncode:
             raise Refused(f"mpy-cross cannot compile {name}: {complaint.strip()}")

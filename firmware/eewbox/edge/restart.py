@@ -29,14 +29,14 @@ def cause() -> tuple[str, str]:
 
 
 def describe(error: Exception) -> str:
-    """An exception's type and place. Never its message, which might quote a password or a key."""
+    """An exception's type, module and function. Never its message, which might quote a password or a key."""
     trace = io.StringIO()
     sys.print_exception(error, trace)
     place = ""
     for line in trace.getvalue().split("\n")[1:]:
         if not line.startswith('  File "'):
             break
-        place = " at " + line[8:].split(", in ")[0].replace('", line ', ":")
+        place = " at " + line[8:].split('"')[0] + ":" + line.split(" ")[-1]
     return type(error).__name__ + place
 
 

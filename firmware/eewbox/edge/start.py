@@ -50,13 +50,19 @@ def read_settings() -> Settings:
     return definitions.parse("\n".join(text))
 
 
+def _forget(module: "Any", *kept: str) -> None:
+    """What has done its work gives its heap to what is loaded next."""
+    for name in list(module.__dict__):
+        if name != "__name__" and name not in kept:
+            delattr(module, name)
+
+
 def run(board: "Any") -> None:
     """Returns only when a host asks for the REPL."""
     watchdog = WDT(timeout=WATCHDOG_MS)
     settings = read_settings()
-    for name in list(definitions.__dict__):  # the checks have done their work, and the heap is small
-        if name not in ("__name__", "ABSENT", "Settings"):
-            delattr(definitions, name)
+    del Settings.__init__  # or it would keep every message of the checks
+    _forget(definitions, "ABSENT", "Settings")
     wiring = pins.assign(board, settings)
     console = Console()
     serial: list[Console | UartLink] = [console]
@@ -64,6 +70,8 @@ def run(board: "Any") -> None:
     if wiring["uart_rx"] != ABSENT:
         serial.append(UartLink(board, wiring["uart_rx"], wiring["uart_tx"], settings.uart_baud))
     hardware = Hardware(board, wiring, settings.buzzer == "passive")
+    _forget(pins)
+    _forget(board, "NAME")
 
     from eewbox.box import Box
     from eewbox.edge.loop import Loop

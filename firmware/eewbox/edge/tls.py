@@ -10,7 +10,7 @@ from eewbox.edge.dial import Down, Wire
 from eewbox.edge.room import Room
 
 ROOTS = "roots.der"  # certificates in DER, one after another
-READ_BYTES = 1024
+READ_BYTES = 512  # beside TLS, a Pico's heap has few larger gaps
 
 _BAD_CERTIFICATE = range(-0x3080, -0x207F)  # mbedtls's errors from X.509
 

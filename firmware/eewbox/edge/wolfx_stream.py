@@ -1,6 +1,7 @@
 """The pieces of Wolfx's messages in, telegrams out, in a small heap and with no I/O."""
 
 import json
+import re
 
 from eewbox import heartbeat, jst, names, wolfx
 
@@ -8,10 +9,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-MAX_BYTES = 10_240  # of a message, without the entries of other areas
+MAX_BYTES = 10_240  # of a message, without the entries and rows of other areas
 MAX_BRACKETS = 64  # likewise; each costs far more in the heap than its one byte
 
 _AREA_KEY = b'"Chiiki"'
+_ROW = re.compile(rb" \d\d\d S\S\S\S\S \S\S\S\S\S\S \S\S ")  # of OriginalText, and the space after it
+_ROW_BYTES = 20
 _UNREADABLE = b" 9999=\n"  # an end with no beginning, which the box counts and logs as damage
 _LAST_MS = 80 * 365 * jst.DAY * 1000  # telegrams cannot say a year after 2099
 
@@ -28,7 +31,7 @@ class WolfxStream:
 
     def feed(self, piece: bytes, last: bool) -> bytes:
         if self._text is not None:
-            self._text = self._thin(self._text + piece)
+            self._text = self._thin(self._drop_rows(self._text + piece))
             if len(self._text) > MAX_BYTES:
                 self._text = None
         if not last:
@@ -41,6 +44,16 @@ class WolfxStream:
             return self._translate(message)
         except ValueError:
             return _UNREADABLE
+
+    def _drop_rows(self, text: bytes) -> bytes:
+        """Take the whole rows of other areas out of OriginalText, up to the first thing that is no row."""
+        at = start = text.find(b" EBI ") + 4
+        ours, kept = str(self._area).encode(), b""
+        while start > 3 and _ROW.match(row := text[at : at + _ROW_BYTES + 1]):
+            if row[1:4] == ours:
+                kept += row[:-1]
+            at += _ROW_BYTES
+        return text[:start] + kept + text[at:] if at > start + len(kept) else text
 
     def _thin(self, text: bytes) -> bytes:
         """Put 0 for each entry of another area. With all 188, the greatest earthquake would not fit."""
@@ -55,6 +68,8 @@ class WolfxStream:
         return thinned
 
     def _is_elsewhere(self, entry: bytes) -> bool:
+        if self._name != self._area and b"\\" not in entry and b"[" not in entry:
+            return str(self._name).encode() not in entry  # ten times as fast as parsing it
         try:
             if entry.count(b"[") > MAX_BRACKETS:
                 return False

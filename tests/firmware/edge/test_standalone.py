@@ -224,6 +224,15 @@ def test_a_warning_for_all_of_japan_fits(box, style):
     box.shows(level="alarm", intensity="5+", damaged=0)
 
 
+@pytest.mark.parametrize("place", [0, 90, 187])
+def test_our_row_is_kept_from_an_original_text_that_is_too_long_to_hold(box, place):
+    rows = [row("07", 5, "10", str(300 + area % 600)) for area in range(700)]
+    rows[place] = row("6-", 30, "10")
+    text = forecast(0, *rows, kind="11///").decode()
+    connected(box).peers[0].say(wolfx_report(0, (), OriginalText=text))
+    box.shows(level="alarm", intensity="6-", damaged=0)
+
+
 def test_nonsense_is_counted_and_costs_only_itself(box):
     server = connected(box)
     nonsense = [
