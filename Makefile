@@ -34,8 +34,9 @@ bench-campaigns: .venv/.installed-test .venv/.installed-bench
 	for target in link file xml websocket settings; do $(BIN)/python tests/fuzz.py $$target 50000 || exit 1; done
 
 # The emulator forwards the board's traffic to the real network, so it gets a network of its own.
-bench-board: image .venv/.installed-bench
+bench-board: image .venv/.installed-test .venv/.installed-bench
 	unshare -rn $(BIN)/python tools/bench_board.py "$(IMAGE)"
+	unshare -rn $(BIN)/python tests/emulated_standalone.py "$(IMAGE)"
 
 emulate: image .venv/.installed-bench
 	unshare -rn $(BIN)/python tools/emulate.py "$(IMAGE)"

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from emulator import WIFI, Pico
+from emulator import WIFI, Pico, Send
 
 from eewbox import auth, compose, heartbeat, jst
 from eewbox_host import build, console, tables
@@ -43,7 +43,6 @@ for telegram in %r:
     print('{"record":"split","us":%%d}' %% time.ticks_diff(time.ticks_us(), began))
 """
 
-Send = Callable[[bytes], None]
 Trial = Callable[[], tuple[float, ...]]
 
 
@@ -75,6 +74,17 @@ def wait(pico: Pico, until: Callable[[], object], ms: float = 5000) -> None:
 
 def records(pico: Pico, kind: str) -> list[dict[str, int]]:
     return [record for _, record in pico.records if record["record"] == kind]
+
+
+def shows_alarm(pico: Pico) -> bool:
+    return pico.pictures[-1][1][0] == 0xFF  # only an alarm's heading is inverse
+
+
+def heap_kb(pico: Pico) -> float:
+    pico.run(200)
+    pico.set_input(_SPARE_PIN, True)
+    wait(pico, lambda: records(pico, "heap"))
+    return records(pico, "heap")[0]["bytes"] / 1000
 
 
 def built(image: Path, **values: str) -> Pico:
@@ -115,7 +125,7 @@ def alarm(
     pico.run(after_ms)
     send(report(rows))
     meanwhile()
-    wait(pico, lambda: pico.tones and pico.pictures[-1][1][0] == 0xFF)  # only an alarm's heading is inverse
+    wait(pico, lambda: pico.tones and shows_alarm(pico))
     return pico.tones[0][0] - pico.last_byte_ms, pico.pictures[-1][0] - pico.last_byte_ms
 
 
@@ -145,10 +155,7 @@ def burst(pico: Pico, send: Send, after_ms: float) -> tuple[float, ...]:
 
 def heap(pico: Pico, send: Send) -> tuple[float, ...]:
     alarm(pico, send, 188, 0)
-    pico.run(200)
-    pico.set_input(_SPARE_PIN, True)
-    wait(pico, lambda: records(pico, "heap"))
-    return (records(pico, "heap")[0]["bytes"] / 1000,)
+    return (heap_kb(pico),)
 
 
 def start(pico: Pico) -> tuple[float, ...]:
@@ -219,6 +226,7 @@ class Bench:
         self.show("Power-on to sounding for a report on the UART", forked([partial(start, pico)])[0], "s", 2)
         wait(pico, lambda: pico.pictures)
         settle(pico, pico.send_uart)
+        self.show("Heap in an alarm, on serial links", forked([partial(heap, pico, pico.send_uart)])[0], "kB")
         self.link("UART", pico, pico.send_uart, pico.send_usb, (10, 20, 35))
         self.link("USB", pico, pico.send_usb, pico.send_uart, (None, None, None))
 
@@ -239,7 +247,7 @@ def main() -> None:
     parts = ("baseline", "serial", "gateway")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("image", type=Path, help="a stock image from micropython.org/download/RPI_PICO_W")
-    parser.add_argument("--trials", type=int, default=12, help="for each delay (12)")
+    parser.add_argument("--trials", type=int, default=8, help="for each delay (8)")
     parser.add_argument("--only", choices=parts)
     args = parser.parse_args()
     bench = Bench(args.image, args.trials)

@@ -39,6 +39,8 @@ from ssd1306 import Display
 from eewbox_host import boards, build
 from eewbox_host.port import BAUD
 
+Send = Callable[[bytes], None]
+
 WIFI = "RP2040PY-GUEST"
 
 _I2C_BYTE_NS = 9 * 2500  # eight bits and the acknowledgement, at 400 kHz
@@ -105,10 +107,11 @@ class Pico:
     def set_input(self, pin: int, high: bool) -> None:
         self._mcu.gpio[pin].set_input_value(high)
 
-    def listen(self, accept: Callable[[Callable[[bytes], None]], Callable[[bytes], None]]) -> None:
+    def listen(self, accept: Callable[[Send], Send], dns_port: int = 53) -> None:
         """Take each TCP connection that the board makes over Wi-Fi (its SSID is in WIFI), in memory.
 
         `accept` is given the function that sends to the board, and returns the one that receives from it.
+        Its DNS questions go to `dns_port` on loopback.
         """
 
         async def connect(host: str, port: int) -> tuple[asyncio.StreamReader, object]:
@@ -125,6 +128,7 @@ class Pico:
         self._network = asyncio.new_event_loop()
         self._device.simulator.bind_loop(self._network)
         self._radio.bus.nat_bridge._tcp._connect_fn = connect
+        self._radio.bus.nat_bridge._udp._udp_upstream = ("127.0.0.1", dns_port)
         atexit.register(self._turn_network)
         atexit.register(self._radio.bus.nat_bridge.reset)  # which runs first, and cancels the connections
 
