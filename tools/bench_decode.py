@@ -17,7 +17,7 @@ from pathlib import Path
 from eewbox_host import cli
 
 COPIES = 100
-ROUNDS = 3
+ROUNDS = 5
 
 
 def fastest_s(*jobs: Callable[[], object]) -> list[float]:

@@ -62,6 +62,7 @@ _WARNING = Fields(
 )
 _ORIGIN = Fields("???????????? origin time")
 _ROW = Fields("S%%%% intensity, ?????? arrival time, ** flags")
+ROW_BYTES = _ROW.width
 _CODE_WIDTHS = {b"EBI": 3, b"ECI": 5, b"EII": 7}
 _LISTS = (b"CAI", b"CPI", b"CBI", b"PAI", b"PPI", b"PBI", b"NCP")
 
@@ -185,15 +186,20 @@ class Report(Telegram):
 
     def rows(self) -> "Iterator[Row]":
         """Every row, checked. The width of `place` tells an area (3), a municipality (5) and a station (7)."""
-        code, at, width = self.code, self.rows_at, 0
-        while at < len(code):
-            place = code[at : code.find(b" ", at)]
-            at += len(place) + 1
-            if len(place) == width and place.isdigit():
-                yield Row(place.decode(), code, at, self.issued)
-                at += _ROW.width
+        for place, at in self.places():
+            yield Row(place, self.code, at, self.issued)
+
+    def places(self) -> "Iterator[tuple[str, int]]":
+        """The code that opens each row, and where the other ROW_BYTES of that row begin."""
+        code, at, width, length = self.code, self.rows_at, 0, len(self.code)
+        while at < length:
+            end = code.find(b" ", at)
+            place = code[at:end]
+            if end - at == width and place.isdigit():
+                yield place.decode(), end + 1
+                at = end + 1 + ROW_BYTES
             elif place in _CODE_WIDTHS:
-                width = _CODE_WIDTHS[place]
+                at, width = end + 1, _CODE_WIDTHS[place]
             else:
                 raise Damaged("rows", "%s is not a place's code, EBI, ECI or EII" % repr(place[:16])[1:])
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from eewbox import intensity, jst, realtime, telegram
 from eewbox.framing import BODY, Damaged
-from eewbox.telegram import FORECASTS, REALTIME, WARNINGS, Report, Row, Telegram
+from eewbox.telegram import FORECASTS, REALTIME, ROW_BYTES, WARNINGS, Report, Row, Telegram
 from eewbox_host import tables
 
 _CLASSES: dict[int | None, str | None] = {None: None, **dict(enumerate(intensity.NAMES))}
@@ -48,13 +48,22 @@ def content(decoded: Telegram) -> dict[str, Any]:
         return values
     areas = values["areas"] = []
     known = tables.table("areas")
-    for row in decoded.rows():
-        if row.place in known:
-            areas.append(_row(row, known[row.place]["name"]))
+    forecasts: dict[bytes, dict[str, Any]] = {}  # most of a report's rows say the same as another
+    for place, at in decoded.places():
+        text = decoded.code[at : at + ROW_BYTES]
+        if text in forecasts:
+            row = forecasts[text].copy()
+            row["code"] = place
         else:
-            table, padding = _ROWS[len(row.place)]
-            values.setdefault(table, []).append(_row(row, tables.name(table, row.place + padding)))
-    lists = decoded.lists()
+            row = forecasts[text] = _row(Row(place, decoded.code, at, decoded.issued))
+        if place in known:
+            row["name"] = known[place]["name"]
+            areas.append(row)
+        else:
+            table, padding = _ROWS[len(place)]
+            row["name"] = tables.name(table, place + padding)
+            values.setdefault(table, []).append(row)
+    lists = decoded.lists() if decoded.heading else {}
     flagged = [area["code"] for area in areas if area["warning"]]
     values["warned_areas"] = list(dict.fromkeys(lists.get("PBI", []) + flagged))
     if decoded.heading:
@@ -97,10 +106,10 @@ def _heading(report: Report) -> dict[str, Any]:
     }
 
 
-def _row(row: Row, name: str | None) -> dict[str, Any]:
+def _row(row: Row) -> dict[str, Any]:
     return {
         "code": row.place,
-        "name": name,
+        "name": None,
         "from": _CLASSES[row.lower],
         "to": "over" if row.or_more else _CLASSES[row.intensity],
         "warning": row.warning,
