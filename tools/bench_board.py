@@ -24,6 +24,7 @@ GATEWAY = {"wifi_ssid": WIFI, "servers": "10.0.0.1:7700", "key": KEY}
 BURST, BURST_MS = 40, 50
 SPREAD_MS = 270  # one cycle of the box's collections
 
+_HIGHEST_CHIME_HZ = 1800
 _SPARE_PIN = 22
 # A boot.py that answers an edge on a spare pin, so that the firmware needs no hook for being measured.
 _HEAP_PROBE = f"""
@@ -47,14 +48,14 @@ Trial = Callable[[], tuple[float, ...]]
 
 
 def report(rows: int, intensity: int = 6, serial: int = 1, event: int = 1) -> bytes:
-    """A forecast that ends with its last byte that matters. Our row, if it has any, is the last."""
-    areas = [*[area for area in tables.table("areas") if area != AREA][: rows - 1], AREA] if rows else []
+    """A forecast that ends with its last byte that matters. Our row is the last."""
+    areas = [*[area for area in tables.table("areas") if area != AREA][: rows - 1], AREA]
     body = compose.forecast(
         f"203001011200{event:02d}",
         serial,
         epicentre="287",
         position=compose.place(38.3, 142.3, 30),
-        magnitude=(6 if rows else 3) + serial % 10 / 10,
+        magnitude=6 + serial % 10 / 10,
         highest=intensity,
         accuracy="44440",
         kind="10///",
@@ -125,14 +126,15 @@ def alarm(
     pico.run(after_ms)
     send(report(rows))
     meanwhile()
-    wait(pico, lambda: pico.tones and shows_alarm(pico))
-    return pico.tones[0][0] - pico.last_byte_ms, pico.pictures[-1][0] - pico.last_byte_ms
+    wait(pico, lambda: pico.level("red") and shows_alarm(pico))
+    tone_ms = next(ms for ms, hz in pico.tones if hz > _HIGHEST_CHIME_HZ)
+    return tone_ms - pico.last_byte_ms, pico.pictures[-1][0] - pico.last_byte_ms
 
 
 def redraw(pico: Pico, other: Send, unsent: int) -> None:
-    """A weak earthquake on the other link, when so many bytes of the strong one are still to come."""
+    """A caution on the other link, when so many bytes of the alarm are still to come. A silent box would wait."""
     wait(pico, lambda: pico.unsent <= unsent)
-    other(report(0, 2, event=2))
+    other(report(1, 4, event=2))
 
 
 def burst(pico: Pico, send: Send, after_ms: float) -> tuple[float, ...]:
@@ -207,7 +209,7 @@ class Bench:
         self.idle(name, pico, send, 188, targets[1])
         self.delays(
             f"{name}, 188 rows during a redraw",
-            lambda share: alarm(pico, send, 188, 1, partial(redraw, pico, other, 400 + int(share * 1000))),
+            lambda share: alarm(pico, send, 188, 1, partial(redraw, pico, other, 400 + int(share * 800))),
             targets[2],
         )
         lost, late = forked([partial(burst, pico, send, after_ms) for after_ms in (1, 100)])
