@@ -1,6 +1,7 @@
 """Files, folders and standard input into telegrams. What cannot be read is refused, and the rest goes on."""
 
 import io
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -21,6 +22,7 @@ from eewbox_host.message import Message
 Refuse = Callable[[str], None]
 
 _GROUP = BODY - len(" C11 ")  # the basic group, without its part count
+_SINGLE = re.compile(rb"\d\d \d\d \d\d \d{12} C11 ")
 _NOT_TELEGRAMS = (".tsv", ".md", ".toml", ".ini", ".db")  # passed over in a folder, like hidden files
 
 
@@ -193,7 +195,7 @@ class _Stream:
             place, text, self._held = held.place, f"{held.text}\n{part.text}", None
         else:
             yield from self._release()
-            found, text = self._framer.feed(code + b" 9999= "), part.text
+            found, text = self._join(code), part.text
         for whole in found:
             if isinstance(whole, Damaged):
                 self._refuse(_refusal(place, whole))
@@ -203,6 +205,12 @@ class _Stream:
                 self._held = _Code(place, whole, text)
         if not found:
             self._split_place = place
+
+    def _join(self, part: bytes) -> list[bytes | Damaged]:
+        """Until a split telegram has been seen, one in a single part needs no second framing."""
+        if not self._split_place and _SINGLE.match(part) and len(part) < scanning.MAX_CODE:
+            return [part + b" "]
+        return self._framer.feed(part + b" 9999= ")
 
     def _release(self) -> Iterator[_Code]:
         """The code of a telegram is whole even if the rest of its text never came."""
