@@ -102,6 +102,8 @@ class WolfxLink:
             if now_ms >= connection.began_ms + SETTLED_MS:
                 self._dialler.worked()
             self._fail(error, now_ms)
+            if isinstance(error, MemoryError) and not any(telegrams):
+                raise  # for the log: a report may be lost until the next connection asks for it
         self.gave_time = self.gave_time or connection.stream.heartbeats > 0
         return b"".join(telegrams)
 
