@@ -81,11 +81,12 @@ class Box:
 
     def step(self, now_ms: int) -> bool:
         """Do one short turn of work. Return whether more is waiting, so that the caller should not sleep."""
+        overdue = now_ms >= self._beat_ms  # asked first, since each telegram moves the beat on
         busy = self.listen(now_ms)
         if now_ms >= self._tick_ms:
             self._tick_ms = now_ms + TICK_MS
             self._read_button(now_ms)
-        if now_ms >= self._beat_ms:
+        if overdue or now_ms >= self._beat_ms:
             self._check_health(now_ms)
             self._present(now_ms)
             self._report_state(False)

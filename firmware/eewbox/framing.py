@@ -40,9 +40,7 @@ class Framer:
         found: list[bytes | Damaged] = []
         step = self._limit // 8
         for at in range(0, len(data), step):
-            piece = (
-                data if len(data) <= step else data[at : at + step]
-            )  # MicroPython copies even a whole slice
+            piece = data if len(data) <= step else data[at : at + step]  # a whole slice would be a copy
             piece = piece.replace(b"\n", b" ").replace(b"\r", b" ").replace(b"\t", b" ")
             while b"  " in piece:
                 piece = piece.replace(b"  ", b" ")

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 FORECASTS = ("35", "36", "37", "39")
 WARNINGS = ("47", "48")
 REALTIME = ("61", "62")
-# Making a str searches all of MicroPython's names, which takes a Pico 0.3 ms. These are ready made.
+# Making a str searches all of MicroPython's names, which is slow on a Pico. These are ready made.
 _REPORTS = {kind.encode(): kind for kind in FORECASTS + WARNINGS + REALTIME}
 
 _STATUS = {b"00": "live", b"10": "live", b"01": "drill", b"11": "drill", b"20": "test", b"30": "test"}

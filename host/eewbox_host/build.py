@@ -120,7 +120,7 @@ def compile_folder(folder: Path) -> Bundle:
 
 
 def compile_file(source: Path, name: str) -> bytes:
-    """A traceback will give the module's name and no line: a path and line numbers cost a Pico 7 kB of heap."""
+    """A traceback will give the module's name and no line: a path and line numbers would stay in a board's heap."""
     module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "out.mpy")

@@ -19,9 +19,7 @@ LEASE_S = 20
 
 _BANNER = b"raw REPL; CTRL-B to exit"
 _KNOCK_S = 0.5
-_SLOWEST_KNOCK_S = (
-    4  # the second knock must come before the watchdog restarts a box that the first has stopped
-)
+_SLOWEST_KNOCK_S = 4  # the next must come before the watchdog restarts a box that the last has stopped
 
 # The watchdog cannot be stopped, so a timer feeds it, but only for as long as commands keep coming.
 # If the host goes away, the watchdog puts the box back to work.

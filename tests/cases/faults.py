@@ -76,3 +76,9 @@ def case_18_a_mended_output_catches_up():
     bench.at(1, forecast(1, row("5-", 9))).shows(closed=False)
     del bench.relay
     bench.at(4).shows(closed=True)
+
+
+def case_17_a_telegram_in_every_turn_does_not_hide_a_fault():
+    bench = deaf()
+    bench.at(1, heartbeat(1, "TV1 HF0 HW0 HT0"), forecast(1))
+    bench.at(1.1, forecast(1)).shows(faults=(("eew_feed", ""),))

@@ -19,7 +19,7 @@ MAX_RECORDS = 24  # waiting to be written; beyond that the oldest are counted an
 PACKET_BYTES = 64
 # What a packet takes at 115200 baud: an ESP32's console waits for its UART, whatever poll says.
 _PACKET_MS = 6
-_READ_BYTES = 512  # in one turn: 15 ms on a Pico, so that a burst is read before it is drawn
+_READ_BYTES = 512  # in one turn, so that a burst is read before it is drawn
 
 
 class Console:

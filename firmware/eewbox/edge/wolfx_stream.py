@@ -69,7 +69,7 @@ class WolfxStream:
 
     def _is_elsewhere(self, entry: bytes) -> bool:
         if self._name != self._area and b"\\" not in entry and b"[" not in entry:
-            return str(self._name).encode() not in entry  # ten times as fast as parsing it
+            return str(self._name).encode() not in entry  # a search, in place of parsing it
         try:
             if entry.count(b"[") > MAX_BRACKETS:
                 return False
