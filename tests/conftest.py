@@ -8,7 +8,8 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
-from eewbox_host import build, cli
+from eewbox_host import cli
+from eewbox_host.bench import build
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

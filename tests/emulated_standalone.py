@@ -15,7 +15,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tools"))
 import bench_board as bench
 from emulator import WIFI
 
-from eewbox_host import roots, tables
+from eewbox_host.bench import roots
+from eewbox_host.japan import tables
 from support import servers
 
 CA = trustme.CA()

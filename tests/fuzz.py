@@ -16,8 +16,9 @@ with atheris.instrument_imports(include=["eewbox", "eewbox_host"]):
     from cases.writing import row, warning
     from eewbox import settings
     from eewbox.edge.websocket import Client
-    from eewbox_host import bulletins, describe, reading
     from eewbox_host.errors import Refused
+    from eewbox_host.telegrams import describe, reading
+    from eewbox_host.telegrams.xml import bulletin
     from support.jma_xml import ONE_OF_EACH
     from support.one_of_each import KINDS, alert_box
 
@@ -50,7 +51,7 @@ def file(data):
 def xml(data):
     damage = []
     try:
-        message = bulletins.read(data, damage.append)
+        message = bulletin.read(data, damage.append)
     except Refused:
         return
     json.dumps(message.content, allow_nan=False)

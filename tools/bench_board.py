@@ -14,7 +14,8 @@ from pathlib import Path
 from emulator import WIFI, Pico, Send
 
 from eewbox import auth, compose, heartbeat, jst
-from eewbox_host import build, console, tables
+from eewbox_host.bench import build, console
+from eewbox_host.japan import tables
 
 AREA = "222"
 KEY = "5a" * 32

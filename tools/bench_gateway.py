@@ -22,8 +22,8 @@ from typing import cast
 from aiohttp import web
 
 from eewbox import auth, jst
-from eewbox_host import tables
-from eewbox_host.feeds import clocks
+from eewbox_host.gateway.feeds import clocks
+from eewbox_host.japan import tables
 
 XML_BYTES = 41_000
 TARGET_MS = 100

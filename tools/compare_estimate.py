@@ -13,14 +13,15 @@ from pathlib import Path
 from eewbox import prediction, settings, telegram
 from eewbox.framing import Framer
 from eewbox.site import Site
-from eewbox_host import bulletins, places, tables
+from eewbox_host.japan import places, tables
+from eewbox_host.telegrams.xml import bulletin
 
 # Each series: its files, and how one becomes code telegrams.
 SERIES: dict[str, tuple[str, Callable[[bytes], bytes]]] = {
     "Real code telegrams": ("code/real/*.txt", lambda data: data),
     "Bungo Channel, April 2024": (
         "xml/VXSE45/77_01_*_240613_*.xml",
-        lambda data: bulletins.read(data).for_box(),
+        lambda data: bulletin.read(data).for_box(),
     ),
 }
 _DIFFERENCES = {-3: "3 or more lower", -2: "2 lower", -1: "1 lower", 0: "Same", 1: "Higher"}

@@ -2,7 +2,7 @@
 
 from types import SimpleNamespace
 
-from eewbox_host import boards, checkout
+from eewbox_host.bench import boards, checkout
 
 # Each part: the colour of its wire, then what the wire passes through on its way to where it ends.
 _CIRCUITS = {

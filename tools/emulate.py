@@ -6,7 +6,8 @@ from pathlib import Path
 
 from emulator import Pico
 
-from eewbox_host import demo, picture
+from eewbox_host.drills import demo
+from eewbox_host.simulator import picture
 
 ETX = b"\x03"
 PATIENCE_S = 600  # in real seconds: the emulator is some 30 times slower than a board

@@ -36,8 +36,8 @@ from rp2040py.memory_map import FLASH_START_ADDRESS
 from rp2040py.utils.firmware_retrieve import MICROPYTHON
 from ssd1306 import Display
 
-from eewbox_host import boards, build
-from eewbox_host.port import BAUD
+from eewbox_host.bench import boards, build
+from eewbox_host.bench.port import BAUD
 
 Send = Callable[[bytes], None]
 

@@ -17,7 +17,7 @@ from numerals import numeral
 from pcf import Font
 from PIL import Image, ImageChops, ImageOps
 
-from eewbox_host.tables import table
+from eewbox_host.japan.tables import table
 
 FONTS = Path("/usr/share/fonts/X11/misc")
 WORDING = Path(__file__).with_name("wording.tsv")

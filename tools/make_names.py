@@ -11,7 +11,7 @@ from pathlib import Path
 from make_store import pack
 
 from eewbox.names import AREA_INDEX, AS_AREA, code_key, digest
-from eewbox_host.tables import Row, table
+from eewbox_host.japan.tables import Row, table
 
 PACKAGE = Path(__file__).parents[1] / "firmware" / "eewbox"
 TABLES = {"area": "areas", "epicentre": "epicentres", "coast": "coasts", "volcano": "volcanoes"}

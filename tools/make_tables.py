@@ -4,7 +4,7 @@ import csv
 import sys
 from pathlib import Path
 
-DATA = Path(__file__).parents[1] / "host" / "eewbox_host" / "data"
+DATA = Path(__file__).parents[1] / "host" / "eewbox_host" / "japan" / "data"
 CREDIT = "# Source: Japan Meteorological Agency. Written by tools/make_tables.py."
 
 _NAMED = {"code": "code", "name": "name_ja"}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw
 
-from eewbox_host.picture import HEIGHT, WIDTH, image
+from eewbox_host.simulator.picture import HEIGHT, WIDTH, image
 
 ROOT = Path(__file__).parents[1]
 SCREENS = ROOT / "tests" / "firmware" / "screens"

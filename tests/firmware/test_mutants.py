@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from eewbox_host import build
+from eewbox_host.bench import build
 
 # ruff: noqa: E501
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from eewbox import names, settings
-from eewbox_host.tables import table
+from eewbox_host.japan.tables import table
 
 TABLES = {"area": "areas", "epicentre": "epicentres", "coast": "coasts", "volcano": "volcanoes"}
 PACKAGE = Path(names.__file__).parent

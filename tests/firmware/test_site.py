@@ -8,7 +8,7 @@ from eewbox.alert import Alerts
 from eewbox.framing import Framer
 from eewbox.site import STATIONS_FILE, Site
 from eewbox.view import ALARM, CAUTION, IDLE, INFO
-from eewbox_host import places
+from eewbox_host.japan import places
 from support import script
 from support.rig import Rig
 

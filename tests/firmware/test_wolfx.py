@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from eewbox.framing import Framer
-from eewbox_host import codes
+from eewbox_host.telegrams import code_content
 from support import script
 
 TEXT = (
@@ -74,11 +74,11 @@ def translate(request):
 
 def read(text):
     (code,) = Framer().feed(text.encode())
-    return codes.decode(code)
+    return code_content.decode(code)
 
 
 def said(text):
-    content = codes.content(read(text))
+    content = code_content.content(read(text))
     return {key: content[key] for key in CONTRACT}
 
 

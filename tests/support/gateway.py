@@ -15,9 +15,8 @@ import pytest
 
 from eewbox import auth, compose, heartbeat, jst, telegram
 from eewbox.framing import Framer
-from eewbox_host import feeds
-from eewbox_host.feeds import feed
-from eewbox_host.gateway import control, service
+from eewbox_host.gateway import control, feeds, service
+from eewbox_host.gateway.feeds import feed
 
 KEY = "5a" * 32
 API_KEY = "AKe.not-a-real-key"

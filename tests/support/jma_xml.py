@@ -1,7 +1,8 @@
 """Small bulletins in JMA's XML, written for these tests, and what a box makes of them."""
 
 from eewbox.framing import Framer
-from eewbox_host import bulletins, codes
+from eewbox_host.telegrams import code_content
+from eewbox_host.telegrams.xml import bulletin
 
 EVENT = "20300101120003"
 
@@ -234,14 +235,14 @@ ONE_OF_EACH = {
 
 
 def content(xml):
-    return bulletins.read_text(xml).content
+    return bulletin.read_text(xml).content
 
 
 def for_box(xml):
-    return bulletins.read_text(xml).for_box()
+    return bulletin.read_text(xml).for_box()
 
 
 def round_trip(message):
     """The content of the one telegram that a box's own framer finds in what it is sent."""
     (code,) = Framer().feed(message.for_box())
-    return codes.content(codes.decode(code))
+    return code_content.content(code_content.decode(code))

@@ -36,7 +36,7 @@ from pathlib import Path
 import pytest
 from ssd1306 import Display
 
-from eewbox_host import boards, build
+from eewbox_host.bench import boards, build
 
 tty = pytest.importorskip("tty", reason="the rig needs a pseudo-terminal")
 

@@ -1,8 +1,9 @@
 import argparse
 from pathlib import Path
 
-from eewbox_host import boards, build, owner_settings
+from eewbox_host.bench import boards, build
 from eewbox_host.errors import printable
+from eewbox_host.settings import owner_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

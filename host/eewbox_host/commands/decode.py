@@ -7,8 +7,8 @@ from typing import Any
 
 import msgspec
 
-from eewbox_host import describe, reading
 from eewbox_host.errors import Refusals, printable
+from eewbox_host.telegrams import describe, reading
 
 # In UTF-8, the characters that JSON lets through and a terminal would obey: C1 controls and changes of direction.
 _OBEYED = re.compile(rb"\xc2[\x80-\x9f]|\xe2\x80[\xa8-\xae]|\xe2\x81[\xa6-\xa9]")

@@ -2,8 +2,10 @@ import argparse
 from pathlib import Path
 
 from eewbox import settings
-from eewbox_host import boards, build, console, flash, owner_settings, port, reading, repl
+from eewbox_host.bench import boards, build, console, flash, port, repl
 from eewbox_host.errors import Refused, UsageError, printable
+from eewbox_host.settings import owner_settings
+from eewbox_host.telegrams import reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,11 +5,13 @@ import json
 import os
 from pathlib import Path
 
-from eewbox_host import feeds, owner_settings, port, reading
+from eewbox_host.bench import port
 from eewbox_host.errors import Refusals, Refused, UsageError, printable
-from eewbox_host.feeds.dmdata import KEY_VARIABLE, Dmdata
-from eewbox_host.feeds.feed import Feed, Options
-from eewbox_host.gateway import control, drill, keys, service
+from eewbox_host.gateway import control, drill, feeds, keys, service
+from eewbox_host.gateway.feeds.dmdata import KEY_VARIABLE, Dmdata
+from eewbox_host.gateway.feeds.feed import Feed, Options
+from eewbox_host.settings import owner_settings
+from eewbox_host.telegrams import reading
 
 LISTEN = ("0.0.0.0", 7700)
 

@@ -8,8 +8,10 @@ import unicodedata
 from pathlib import Path
 
 from eewbox import settings
-from eewbox_host import interview, municipality, places, reading, settings_file, tables
 from eewbox_host.errors import Refused, UsageError, printable
+from eewbox_host.japan import municipality, places, tables
+from eewbox_host.settings import interview, settings_file
+from eewbox_host.telegrams import reading
 
 _PASSWORD_VARIABLE = "EEWBOX_WIFI_PASSWORD"
 _SECRETS = ("key", "wifi_password")

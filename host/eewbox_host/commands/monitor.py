@@ -1,7 +1,7 @@
 import argparse
 import math
 
-from eewbox_host import console, port
+from eewbox_host.bench import console, port
 from eewbox_host.errors import Refused
 
 

@@ -5,8 +5,10 @@ import dataclasses
 import sys
 from datetime import UTC, datetime, timedelta, timezone
 
-from eewbox_host import compose, scenario, tables
+from eewbox_host.drills import scenario
 from eewbox_host.errors import UsageError
+from eewbox_host.japan import tables
+from eewbox_host.telegrams import compose
 
 _JST = timezone(timedelta(hours=9))
 _FIELDS = {"latitude": "N", "longitude": "E", "depth_km": "KM", "magnitude": "M"}

@@ -1,7 +1,7 @@
 import argparse
 import re
 
-from eewbox_host import build, checkout, console, flash, port, repl
+from eewbox_host.bench import build, checkout, console, flash, port, repl
 from eewbox_host.errors import Refused, printable
 
 _FOLDER = "eewbox/selftest"  # inside the firmware's own, so that a flash clears away an interrupted run

@@ -1,8 +1,10 @@
 import argparse
 
-from eewbox_host import console, demo, port, reading
+from eewbox_host.bench import console, port
+from eewbox_host.bench.send import Sender
+from eewbox_host.drills import demo
 from eewbox_host.errors import Refused, UsageError, complain
-from eewbox_host.send import Sender
+from eewbox_host.telegrams import reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,9 +6,12 @@ from contextlib import closing
 from itertools import chain
 
 from eewbox.settings import Settings
-from eewbox_host import connecting, demo, owner_settings, playing, reading
+from eewbox_host.drills import demo
 from eewbox_host.errors import Refusals, UsageError
-from eewbox_host.simulator import Record, Simulator
+from eewbox_host.settings import owner_settings
+from eewbox_host.simulator import gateway_client, viewers
+from eewbox_host.simulator.virtual_box import Record, Simulator
+from eewbox_host.telegrams import reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,11 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--for",
         dest="after",
-        type=playing.number(0, 1_000_000_000),
+        type=viewers.number(0, 1_000_000_000),
         metavar="SECONDS",
         help="how long to run on after the last telegram (default 600), or to stay connected",
     )
-    playing.add_arguments(parser)
+    viewers.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -37,27 +40,27 @@ def run(args: argparse.Namespace) -> int:
     if args.connect is None:
         settings = owner_settings.load(args.settings, values)
     else:
-        settings = connecting.load(args.connect, args.settings, values, args.no_key)
+        settings = gateway_client.load(args.connect, args.settings, values, args.no_key)
     refuse = Refusals()
     if args.web:
         _serve(args, settings, placed, refuse)
     elif args.connect:
-        with closing(connecting.link(settings)) as link:
+        with closing(gateway_client.link(settings)) as link:
             simulator = Simulator(settings, after_s=_seconds(args, math.inf), link=link)
             _refuse_damage(simulator, refuse, link.name)
-            playing.play(simulator, args, real_time=True)
+            viewers.play(simulator, args, real_time=True)
     else:
         deliveries = reading.deliveries(args.files, refuse)
         if first := next(deliveries, None):
             deliveries = chain([first], deliveries)
-            simulator = Simulator(settings, deliveries, _seconds(args, 600), playing.lead_in_s(args))
+            simulator = Simulator(settings, deliveries, _seconds(args, 600), viewers.lead_in_s(args))
             _refuse_damage(simulator, refuse, first.place)
-            playing.play(simulator, args)
+            viewers.play(simulator, args)
     return refuse.status
 
 
 def _check(args: argparse.Namespace) -> None:
-    playing.check(args)
+    viewers.check(args)
     connected = args.connect is not None
     for wrong, message in (
         (not (args.files or connected or args.web), "sim needs a FILE, --connect or --web; try eewbox demo"),
@@ -75,13 +78,13 @@ def _seconds(args: argparse.Namespace, default: float) -> float:
 
 
 def _serve(args: argparse.Namespace, settings: Settings, placed: bool, refuse: Refusals) -> None:
-    from eewbox_host.web import programmes
-    from eewbox_host.web.player import Player
+    from eewbox_host.simulator.web import programmes
+    from eewbox_host.simulator.web.player import Player
 
     player = Player(settings, placed, args.speed, connected=bool(args.connect))
     if args.files:
         player.load(programmes.from_paths(args.files, refuse))
-    playing.serve(player, args, _seconds(args, math.inf))
+    viewers.serve(player, args, _seconds(args, math.inf))
 
 
 def _refuse_damage(simulator: Simulator, refuse: Refusals, place: str) -> None:

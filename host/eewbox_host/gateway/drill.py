@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from eewbox import compose, intensity, jst
-from eewbox_host import tables
-from eewbox_host.feeds import clocks
 from eewbox_host.gateway import control
-from eewbox_host.reading import Delivery
-from eewbox_host.retime import Retimer
+from eewbox_host.gateway.feeds import clocks
+from eewbox_host.japan import tables
+from eewbox_host.telegrams.reading import Delivery
+from eewbox_host.telegrams.retime import Retimer
 
 LONGEST_PAUSE_S = 15
 _WARNING_S = 10

@@ -10,8 +10,8 @@ from typing import Protocol
 from eewbox import heartbeat, telegram
 from eewbox.framing import BODY, Damaged, Framer
 from eewbox.telegram import Report, Telegram
-from eewbox_host.feeds import clocks
-from eewbox_host.feeds.feed import TOPICS, Feed, log
+from eewbox_host.gateway.feeds import clocks
+from eewbox_host.gateway.feeds.feed import TOPICS, Feed, log
 from eewbox_host.gateway.in_force import InForce
 from eewbox_host.gateway.parcel import Parcel
 

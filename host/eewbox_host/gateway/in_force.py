@@ -12,7 +12,7 @@ from eewbox import alert, notice, noticeboard, telegram
 from eewbox.framing import BODY, Damaged
 from eewbox.settings import Settings
 from eewbox.telegram import Report, Telegram
-from eewbox_host.feeds import clocks
+from eewbox_host.gateway.feeds import clocks
 
 REPORT_S = alert.OLD_MS // 1000
 BRIEF_S = noticeboard.DRILL_MS // 1000  # for a cancel, an observed earthquake and a drill's notice

@@ -5,9 +5,9 @@ import re
 from pathlib import Path
 
 from eewbox import settings
-from eewbox_host import reading
 from eewbox_host.errors import Refused, UsageError
-from eewbox_host.feeds import dmdata
+from eewbox_host.gateway.feeds import dmdata
+from eewbox_host.telegrams import reading
 
 VARIABLE = "EEWBOX_KEY"
 

@@ -10,10 +10,10 @@ import serial
 
 from eewbox import heartbeat, jst
 from eewbox.telegram import Report
-from eewbox_host import port
+from eewbox_host.bench import port
 from eewbox_host.errors import Refused, printable
-from eewbox_host.feeds import clocks
-from eewbox_host.feeds.feed import log
+from eewbox_host.gateway.feeds import clocks
+from eewbox_host.gateway.feeds.feed import log
 from eewbox_host.gateway.hub import OWN, Hub
 from eewbox_host.gateway.parcel import Backlog, in_parts
 

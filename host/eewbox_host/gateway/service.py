@@ -11,14 +11,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from eewbox import jst
-from eewbox_host import tables
 from eewbox_host.errors import printable
-from eewbox_host.feeds.feed import Feed, log
 from eewbox_host.gateway import control, tcp
 from eewbox_host.gateway.disk import Background, JsonFile, Recording
+from eewbox_host.gateway.feeds.feed import Feed, log
 from eewbox_host.gateway.hub import Hub
 from eewbox_host.gateway.in_force import InForce
 from eewbox_host.gateway.serial_box import SerialBox
+from eewbox_host.japan import tables
 
 STATE_VERSION = 1
 

@@ -7,7 +7,7 @@ import pytest
 from cases.bench import Bench
 from cases.writing import forecast, heartbeat, row, tsunami
 from eewbox import screen, settings, view
-from eewbox_host import console
+from eewbox_host.bench import console
 from support.rig import Rig
 
 ETX = b"\x03"

@@ -7,8 +7,8 @@ import pytest
 from eewbox import canvas, intensity, names, notice, screen
 from eewbox.settings import Settings
 from eewbox.view import ALARM, CAUTION, INFO
-from eewbox_host.picture import image
-from eewbox_host.tables import table
+from eewbox_host.japan.tables import table
+from eewbox_host.simulator.picture import image
 
 pytestmark = pytest.mark.parametrize("language", ["ja", "en"])
 DEAF = (("clock", ""),)

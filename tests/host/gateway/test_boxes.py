@@ -8,9 +8,9 @@ import pytest
 
 from eewbox import auth, telegram
 from eewbox.framing import Framer
-from eewbox_host import tables
 from eewbox_host.gateway import serial_box, tcp
 from eewbox_host.gateway.parcel import Backlog
+from eewbox_host.japan import tables
 from support.feed_servers import JmaSocket, P2pquake, p2p_tsunami
 from support.gateway import KEY, code, realtime, report, until
 

@@ -7,9 +7,8 @@ import sys
 
 import pytest
 
-from eewbox_host import feeds
 from eewbox_host.errors import Refused
-from eewbox_host.gateway import control, service
+from eewbox_host.gateway import control, feeds, service
 from support.feed_servers import P2pquake, Wolfx
 from support.gateway import KEY, NOON, report, until
 

@@ -3,7 +3,7 @@
 import pytest
 
 from eewbox import heartbeat
-from eewbox_host.feeds import clocks
+from eewbox_host.gateway.feeds import clocks
 from support.feed_servers import JmaSocket, P2pquake, Wolfx, p2p_tsunami, slashed
 from support.gateway import KEY, NOON, code, realtime, report, until
 

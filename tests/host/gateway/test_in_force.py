@@ -8,10 +8,10 @@ from eewbox import jst, telegram
 from eewbox.alert import Alerts
 from eewbox.settings import from_values
 from eewbox.site import Site
-from eewbox_host import compose
-from eewbox_host.feeds import clocks
 from eewbox_host.gateway import hub
+from eewbox_host.gateway.feeds import clocks
 from eewbox_host.gateway.in_force import InForce
+from eewbox_host.telegrams import compose
 from support.gateway import NOON, code, report
 
 WARNING = compose.tsunami("live", NOON, {"220": ("warning", "3", None)})

@@ -1,0 +1,150 @@
+"""The bundle: every file that a board needs, by its path there."""
+
+import importlib.util
+import json
+import re
+import subprocess
+import tempfile
+import unicodedata
+from pathlib import Path
+
+import mpy_cross
+
+import eewbox
+from eewbox import pins, site
+from eewbox import settings as definitions
+from eewbox.settings import Settings
+from eewbox_host.bench import boards, checkout, roots
+from eewbox_host.errors import Refused, UsageError
+from eewbox_host.japan import places, tables
+from eewbox_host.settings import owner_settings
+from eewbox_host.telegrams import reading
+
+Bundle = dict[str, bytes]
+
+BLOCK_BYTES = 4096
+MAX_BYTES = 424 * 1024  # half of a Pico W's file system
+EXTRAS = (site.STATIONS_FILE, roots.FILE)  # in a bundle only for some settings
+
+_MPY_VERSION = 6  # MicroPython 1.19 and later; the code is bytecode only, so one bundle suits any processor
+_DRIVER = ("adafruit_ssd1306", "adafruit_bus_device")
+
+
+def read_settings(path: Path | None, values: dict[str, str]) -> str:
+    """The owner's file as a board is to hold it: by default settings.toml here, if there is one."""
+    if path is None and Path(definitions.FILE).exists():
+        path = Path(definitions.FILE)
+    if path is None and not values:
+        raise UsageError(
+            f"there is no {definitions.FILE} here: run eewbox init, or give --settings or --area"
+        )
+    owner_settings.load(path, values)
+    return settings_text(reading.decode_text(path.read_bytes()) if path else "", values)
+
+
+def settings_text(text: str, values: dict[str, str]) -> str:
+    """A settings file with these values in place of its own, and without comments, which a board reads slowly."""
+    lines = []
+    for line in re.split("[\r\n]", text):
+        key = unicodedata.normalize("NFKC", line).split("=")[0].strip().lower()
+        if line.strip()[:1] not in ("", "#") and key not in values:
+            lines.append(line)
+    for key, value in values.items():
+        code = tables.find(f"{key}s", value, key) if value and key in ("area", "coast") else value
+        lines.append(f"{key} = {json.dumps(code, ensure_ascii=False)}")
+    return "".join(line + "\n" for line in lines)
+
+
+def bundle(board: str, text: str) -> Bundle:
+    """The firmware for a board with this settings file. Raises UsageError naming each mistake in it."""
+    settings = _check(board, text)
+    files = compile_folder(Path(eewbox.__file__).parent)
+    for name in _DRIVER:
+        files |= _installed(name)
+    files["board.mpy"] = compile_file(checkout.BOARDS / board / "board.py", "board.py")
+    files |= places.site_files(settings) | roots.files(settings)
+    files[definitions.FILE] = text.encode()
+    files["main.py"] = checkout.MAIN.read_bytes()
+    if size(files) > MAX_BYTES:
+        raise Refused(f"the bundle takes {size(files) // 1024} kB, and may take {MAX_BYTES // 1024} kB")
+    return files
+
+
+def _check(board: str, text: str) -> Settings:
+    settings = definitions.parse(text)
+    pins.assign(boards.load(board), settings)
+    if settings.mistakes:
+        raise UsageError("; ".join(message for _, message in settings.mistakes))
+    return settings
+
+
+def folders(files: Bundle) -> list[str]:
+    """Parents first."""
+    return sorted({parent.as_posix() for path in files for parent in Path(path).parents} - {"."})
+
+
+def size(files: Bundle) -> int:
+    """In whole blocks, as the file system stores them. A folder takes two."""
+    return BLOCK_BYTES * (
+        sum(-(-len(data) // BLOCK_BYTES) for data in files.values()) + 2 * len(folders(files))
+    )
+
+
+def write(files: Bundle, out: Path) -> None:
+    """Leave exactly these files in `out`, which must be new, empty or an earlier bundle."""
+    held = [path for path in out.rglob("*") if not path.is_dir()]
+    if held and not (out / "board.mpy").is_file():
+        raise UsageError(f"{out} holds other files; choose a new or empty folder")
+    stale = [path for path in held if path.relative_to(out).as_posix() not in files]
+    foreign = [path for path in stale if path.parent == out and path.name not in EXTRAS]
+    if foreign:
+        raise UsageError(f"{foreign[0]} is no part of a bundle; move it, or choose another folder")
+    for path in stale:
+        path.unlink()
+    for name, data in files.items():
+        path = out / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch(0o600 if name == definitions.FILE else 0o666)  # it holds the Wi-Fi password and the key
+        path.write_bytes(data)
+
+
+def compile_folder(folder: Path) -> Bundle:
+    """A package: its sources compiled, and its data files as they are."""
+    files = {}
+    for path in sorted(folder.rglob("*")):
+        inner = path.relative_to(folder.parent)
+        if path.is_dir() or any(part == "__pycache__" or part.startswith(".") for part in inner.parts):
+            continue
+        if path.suffix == ".py":
+            files[inner.with_suffix(".mpy").as_posix()] = compile_file(path, inner.as_posix())
+        else:
+            files[inner.as_posix()] = path.read_bytes()
+    return files
+
+
+def compile_file(source: Path, name: str) -> bytes:
+    """A traceback will give the module's name and no line: a path and line numbers would stay in a board's heap."""
+    module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    with tempfile.TemporaryDirectory() as scratch:
+        out = Path(scratch, "out.mpy")
+        compiler = mpy_cross.run("-O3", "-s", module, "-o", out, source, stderr=subprocess.PIPE)
+        complaint = compiler.communicate()[1].decode(errors="replace")
+        if compiler.returncode:
+            raise Refused(f"mpy-cross cannot compile {name}: {complaint.strip()}")
+        data = out.read_bytes()
+    if data[1] != _MPY_VERSION:
+        raise Refused(
+            f"this mpy-cross writes .mpy version {data[1]}, and MicroPython 1.24 loads {_MPY_VERSION}"
+        )
+    return data
+
+
+def _installed(name: str) -> Bundle:
+    """A module or package from the environment. It is found but not imported: that would look for a board."""
+    spec = importlib.util.find_spec(name)
+    if not spec or not spec.origin:
+        raise Refused(f"{name} is not installed: pip install adafruit-circuitpython-ssd1306")
+    source = Path(spec.origin)
+    if spec.submodule_search_locations:
+        return compile_folder(source.parent)
+    return {f"{name}.mpy": compile_file(source, source.name)}

@@ -1,0 +1,121 @@
+"""The host's end of a box's USB console: commands go out, and records come back. See docs/console.md."""
+
+import json
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import serial
+
+from eewbox import compose, heartbeat, jst
+from eewbox_host.errors import printable
+from eewbox_host.simulator.timeline import Timeline
+
+Record = dict[str, Any]
+
+STATUS, LOG, STOP = "76", "77", "78"
+MAX_LINE_BYTES = 8192
+NO_ANSWER = "no box answers on {}. Is it flashed, and is this its USB port?"
+
+_ASK_AGAIN_S = 2.0  # a box that is still starting has missed the question
+
+
+def command(kind: str, issued: int = 0) -> bytes:
+    return compose.telegram(kind, heartbeat.OFFICE, "live", False, issued, [])
+
+
+class Console:
+    def __init__(self, port: serial.Serial) -> None:
+        self.port = port
+        self._received = b""
+        self._asked = secrets.randbelow(10**9)  # stands in a command's time, and comes back in the answer
+
+    def records(self, seconds: float) -> Iterator[Record]:
+        """Those that arrive within this time. Whatever else the port brings, such as a boot message, is skipped."""
+        deadline = time.monotonic() + seconds
+        while True:
+            while b"\n" in self._received:
+                line, self._received = self._received.split(b"\n", 1)
+                try:
+                    record = json.loads(line[max(line.find(b"{"), 0) :])
+                except (ValueError, RecursionError):
+                    continue
+                if isinstance(record, dict) and isinstance(record.get("record"), str):
+                    yield record
+            if time.monotonic() >= deadline:
+                return
+            self._received = self._received[-MAX_LINE_BYTES:] + self.port.read(self.port.in_waiting or 1)
+
+    def status(self, seconds: float, meanwhile: Callable[[Record], None] | None = None) -> Record | None:
+        """Ask until the box answers. It answers in order, so `meanwhile` gets all that it had to say before."""
+        deadline = time.monotonic() + seconds
+        self._asked += 1
+        while True:
+            self.port.write(command(STATUS, self._asked))
+            for record in self.records(min(deadline - time.monotonic(), max(_ASK_AGAIN_S, seconds / 50))):
+                if record["record"] != "status" and meanwhile:
+                    meanwhile(record)
+                elif record.get("asked") == jst.stamp(self._asked):
+                    return record
+            if time.monotonic() >= deadline:
+                return None
+
+
+class Printer:
+    """Prints records as they are, or for a person."""
+
+    def __init__(self, as_json: bool) -> None:
+        self._as_json = as_json
+        self._timeline = Timeline()
+
+    def print(self, record: Record) -> None:
+        try:
+            lines = [json.dumps(record)] if self._as_json else self._lines(record)
+        except (KeyError, TypeError, ValueError, AttributeError):  # from another version of the firmware
+            lines = [json.dumps(record)]
+        for line in lines:
+            print(printable(line), flush=True)
+
+    def _lines(self, record: Record) -> list[str]:
+        match record["record"]:
+            case "status":
+                faults = {"record": "faults", "faults": record["faults"]}
+                return [introduce(record), *self._lines(record["state"]), *self._lines(faults)]
+            case "log":
+                return [_log_line(record["entry"])]
+            case "start" | "recovery" | "dropped":
+                return [f"{'':8}  {_own_words(record)}"]
+        return self._timeline.lines(record)
+
+
+def introduce(status: Record) -> str:
+    """A status record in one line."""
+    minutes, seconds = divmod(status["uptime_s"], 60)
+    coast = f", coast {status['coast']}" if status["coast"] else ""
+    return (
+        f"eewbox {status['firmware']} on {status['board']}, area {status['area']}{coast}, "
+        f"up {minutes // 60}:{minutes % 60:02}:{seconds:02} (started by {status['restart']})"
+    )
+
+
+def _own_words(record: Record) -> str:
+    match record["record"]:
+        case "start":
+            return f"eewbox {record['firmware']} started by {record['cause']} {record['detail']}".strip()
+        case "recovery":
+            return f"{record['part']} works again"
+        case "dropped":
+            return f"({record['count']} records came too fast for the console)"
+        case "telegram":
+            return f"{record['status']} type {record['type']} on {record['link']}: {record['outcome']}"
+    return Timeline().lines(record)[-1][8:].strip().removeprefix("-> ")
+
+
+def _log_line(entry: Record) -> str:
+    when = entry["time"][:19].replace("T", " ") if entry["time"] else f"{entry['uptime_s']} s after start"
+    event = f" (event {entry['event_id']})" if entry.get("event_id") else ""
+    try:
+        return f"{when:>19}  {_own_words(entry)}{event}"
+    except IndexError:
+        return f"{when:>19}  {json.dumps(entry)}"

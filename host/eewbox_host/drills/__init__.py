@@ -1,0 +1,1 @@
+"""Invented earthquakes: any scenario, and the built-in demo."""

@@ -1,0 +1,94 @@
+"""HTTP and WebSockets as the feeds use them: bounded, and never led to another address."""
+
+import asyncio
+import json
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import AbstractAsyncContextManager, suppress
+from typing import Any, NamedTuple
+
+import aiohttp
+from yarl import URL
+
+from eewbox import __version__
+from eewbox_host.errors import Refused
+from eewbox_host.gateway.feeds.feed import CONNECT_S, Down, Feed
+
+MAX_MESSAGE_BYTES = 1024 * 1024  # on a WebSocket; a longer one ends the connection
+MAX_BODY_BYTES = 4 * 1024 * 1024
+PING_S = 20  # a WebSocket ping that is not answered in half of this ends the connection
+
+Json = dict[str, Any]
+Socket = aiohttp.ClientWebSocketResponse
+
+
+class Reply(NamedTuple):
+    status: int
+    headers: Mapping[str, str]
+    body: bytes
+
+    def checked(self) -> bytes:
+        if self.status != 200:
+            raise Down(f"the server answered HTTP {self.status}")
+        return self.body
+
+
+def session() -> aiohttp.ClientSession:
+    async def refuse(*_: object) -> None:
+        raise Down("the server redirects, and redirects are not followed")
+
+    redirects = aiohttp.TraceConfig()  # a WebSocket's handshake has no option for this
+    redirects.on_request_redirect.append(refuse)
+    return aiohttp.ClientSession(
+        headers={"User-Agent": f"eewbox/{__version__}"},
+        timeout=aiohttp.ClientTimeout(total=2 * CONNECT_S, connect=CONNECT_S),
+        cookie_jar=aiohttp.DummyCookieJar(),
+        trace_configs=[redirects],
+    )
+
+
+async def request(client: aiohttp.ClientSession, method: str, url: URL, **options: Any) -> Reply:
+    """Raises Refused for a body past the limit."""
+    async with client.request(method, url, **options) as response:
+        body = bytearray()
+        async for chunk in response.content.iter_any():
+            body += chunk
+            if len(body) > MAX_BODY_BYTES:
+                raise Refused(f"the reply is longer than {MAX_BODY_BYTES:,} bytes")
+        return Reply(response.status, response.headers, bytes(body))
+
+
+def connect(client: aiohttp.ClientSession, url: URL, *protocols: str) -> AbstractAsyncContextManager[Socket]:
+    closing = aiohttp.ClientWSTimeout(ws_close=0.5)
+    return client.ws_connect(
+        url, protocols=protocols, heartbeat=PING_S, max_msg_size=MAX_MESSAGE_BYTES, timeout=closing
+    )
+
+
+async def read(feed: Feed, socket: Socket, take: Callable[[Json], Awaitable[None]]) -> None:
+    """Pass on each JSON object until the connection ends."""
+    async for frame in socket:
+        if frame.type is aiohttp.WSMsgType.ERROR:
+            if isinstance(frame.data, aiohttp.WebSocketError):
+                raise Down(f"it sent a broken frame, or one of more than {MAX_MESSAGE_BYTES:,} bytes")
+            raise Down("it stopped answering pings")
+        with feed.reading():
+            await take(parse(frame.data, dict))
+        await feed.pace()
+
+
+async def repeat(socket: Socket, text: str) -> None:
+    """A ping in the feed's own words, which only a server that is really at work can answer."""
+    with suppress(OSError):  # the reader finds that out too
+        while True:
+            await asyncio.sleep(PING_S)
+            await socket.send_str(text)
+
+
+def parse(text: str | bytes, shape: type) -> Any:
+    try:
+        value = json.loads(text)
+    except (ValueError, RecursionError):
+        raise Refused("it is not JSON") from None
+    if not isinstance(value, shape):
+        raise Refused(f"it is not a JSON {'object' if shape is dict else 'array'}")
+    return value

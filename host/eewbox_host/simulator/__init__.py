@@ -1,0 +1,1 @@
+"""The firmware on a virtual box, and the ways to watch it."""

@@ -1,0 +1,67 @@
+"""What a box did, in lines for a person, from its records."""
+
+from eewbox import intensity
+from eewbox_host.simulator.virtual_box import Record
+
+_TYPES = {
+    **dict.fromkeys(("35", "36", "37"), "forecast"),
+    **dict.fromkeys(("39", "48"), "cancel"),
+    **dict.fromkeys(("61", "62"), "real-time"),
+    **dict.fromkeys(("71", "72", "73", "74", "75"), "notice"),
+    "38": "test",
+    "47": "warning",
+}
+
+
+def summary(state: Record) -> str:
+    """A state record in a few words."""
+    words = [("DRILL " if state["drill"] else "") + state["level"]]
+    if state["intensity"] in intensity.NAMES:
+        more = " or more" if state["or_more"] else ""
+        words.append(f"{'estimated ' if state['estimated'] else ''}intensity {state['intensity']}{more}")
+    if state["countdown"] is not None:
+        words.append(f"shaking in {state['countdown']} s" if state["countdown"] else "arrived")
+    words += [f"{notice['kind']} {notice['grade']}".replace("_", " ") for notice in state["notices"]]
+    words.append(f"sound: {state['sound']}" if state["sound"] else "silent")
+    return ", ".join(words + ["relay closed"] * state["relay"])
+
+
+class Timeline:
+    """Leaves out the seconds of a countdown, and states that repeat the last."""
+
+    def __init__(self) -> None:
+        self._cause = ""
+        self._state: Record = {}
+        self._date = ""
+
+    def lines(self, record: Record) -> list[str]:
+        match record["record"]:
+            case "telegram":
+                number = f" #{record['serial']}" if "serial" in record else ""
+                name = _TYPES.get(record["type"], f"type {record['type']}")
+                self._cause = f"{'drill ' * (record['status'] == 'drill')}{name}{number}: {record['outcome']}"
+            case "bulletin":
+                self._cause = f"bulletin: {record['outcome']}"
+            case "state":
+                return self._state_lines(record)
+            case "damage":
+                return [f"{'':8}  damaged telegram: {record['field']}: {record['cause']}"]
+            case "button":
+                return [f"{'':8}  button: {record['action']}"]
+            case "faults":
+                faults = "; ".join(" ".join(fault).replace("_", " ").strip() for fault in record["faults"])
+                return [f"{'':8}  " + (f"fault: {faults}" if faults else "no fault")]
+            case "failure":
+                return [f"{'':8}  {record['part']} failed: {record['cause']}"]
+        return []
+
+    def _state_lines(self, state: Record) -> list[str]:
+        date, _, clock = (state["time"] or "T--:--:--").partition("T")
+        lines = [f"{date} (JST)"] if date != self._date else []
+        essence = state | {"time": None, "countdown": state["countdown"] and 1}
+        if self._cause:
+            lines.append(f"{clock[:8]}  {self._cause}")
+        if essence != self._state:
+            lines.append(f"{'' if self._cause else clock[:8]:8}  -> {summary(state)}")
+        self._cause, self._state, self._date = "", essence, date
+        return lines

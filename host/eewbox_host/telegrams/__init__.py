@@ -1,0 +1,1 @@
+"""Files into messages, and messages into telegrams or text."""

@@ -1,0 +1,163 @@
+"""Volcano bulletins, from eruption warnings to ashfall forecasts, and their notices."""
+
+import re
+
+from eewbox_host.japan import tables
+from eewbox_host.telegrams import compose
+from eewbox_host.telegrams.xml import parts
+from eewbox_host.telegrams.xml.document import Element
+from eewbox_host.telegrams.xml.parts import Content, seconds
+
+# The scheduled ashfall forecast (VFVO53) is absent: it comes every three hours, with or without an eruption.
+_NOTICES = {"VFVO50": "warning", "VFVO56": "flash", "VFVO54": "ashfall", "VFVO55": "ashfall"}
+# JMA gives an eruption flash no end. An ashfall forecast has its own, and this stands in if that is missing.
+_LASTS_S = {"flash": 3 * 3600, "ashfall": 6 * 3600}
+_MAX_PAIRS = 20_000  # each volcano's notice repeats the municipalities, so their product bounds the work
+_LEVELS = {"11": 1, "12": 2, "13": 3, "14": 4, "15": 5}
+_NO_WARNING = ("04", "05", "11", "21", "35", "45")
+_VOLCANO_IN_ID = re.compile("(?:[0-9]+_)?([0-9]{3})")
+_PROSE = {
+    "activity": "VolcanoActivity",
+    "prevention": "VolcanoPrevention",
+    "other": "OtherInfo",
+    "appendix": "Appendix",
+}
+
+
+def read(report: Element, heading: Content) -> Content:
+    body = report["Body"]
+    prose, observation = body["VolcanoInfoContent"], body["VolcanoObservation"]
+    volcanoes, municipalities, sea_areas = [], [], []
+    for item in body.all("VolcanoInfo/Item"):
+        code_type, areas = item["Areas"].attribute("codeType"), item.all("Areas/Area")
+        if "火山名" in code_type:
+            volcanoes += [_volcano(area, item) for area in areas]
+        elif "市町村" in code_type:
+            municipalities += [parts.place(area, 7) | _state(item) for area in areas]
+        else:
+            sea_areas += [parts.place(area) | _state(item) for area in areas]
+    if not volcanoes and heading["type"] in _NOTICES:
+        if not heading["cancelled"]:
+            raise body["VolcanoInfo"].refusal("it names no volcano")
+        volcanoes = [_cancelled_volcano(report["Head/EventID"])]
+    return {
+        "headline": heading["headline"] or prose["VolcanoHeadline"].string(),
+        "text": heading["text"] or prose["Text"].string(),
+        "next_advisory": prose["NextAdvisory"].string(),
+        "volcanoes": volcanoes,
+        "municipalities": municipalities,
+        "sea_areas": sea_areas,
+        "observation": _observation(observation) if observation else None,
+        "ashfall": [
+            _ash(item, period) for period in body.all("AshInfos/AshInfo") for item in period.all("Item")
+        ],
+        **{key: prose[tag].string() for key, tag in _PROSE.items()},
+    }
+
+
+def _state(item: Element) -> Content:
+    return {
+        "state": item["Kind/Name"].string(),
+        "state_code": item["Kind/Code"].string(),
+        "change": item["Kind/Condition"].string(),
+        "last_state": item["LastKind/Name"].string(),
+    }
+
+
+def _volcano(area: Element, item: Element) -> Content:
+    latitude, longitude, height = parts.position(area["Coordinate"])
+    return {
+        "code": area["Code"].code(3) if area else None,
+        "name": area["Name"].string(),
+        **_state(item),
+        "level": _LEVELS.get(item["Kind/Code"].text),
+        "time": item["EventTime/EventDateTime"].time(),
+        "latitude": latitude,
+        "longitude": longitude,
+        "elevation_m": height,
+        "crater": area["CraterName"].string(),
+    }
+
+
+def _cancelled_volcano(event_id: Element) -> Content:
+    """A cancel may have no body. Its ID is then the only place that has the volcano's code."""
+    match = _VOLCANO_IN_ID.fullmatch(event_id.text)
+    if not match:
+        raise event_id.wrong("an ID that ends in a volcano's code")
+    absent = event_id["Area"]
+    return _volcano(absent, absent) | {"code": match[1], "name": tables.name("volcanoes", match[1])}
+
+
+def _plume(plume: Element) -> Content | None:
+    if not plume:
+        return None
+    return {
+        "above_crater_m": plume["PlumeHeightAboveCrater"].number(),
+        "above_sea_ft": plume["PlumeHeightAboveSeaLevel"].number(),
+        "height_condition": plume["PlumeHeightAboveCrater"].attribute("condition") or None,
+        "direction": plume["PlumeDirection"].string(),
+    }
+
+
+def _observation(observation: Element) -> Content:
+    return {
+        "time": observation["EventTime/EventDateTime"].time(),
+        "colored_plume": _plume(observation["ColorPlume"]),
+        "white_plume": _plume(observation["WhitePlume"]),
+        "winds": [
+            {
+                "height_ft": wind["WindHeightAboveSeaLevel"].number(),
+                "from_degrees": wind["WindDegree"].number(),
+                "knots": wind["WindSpeed"].number(),
+            }
+            for wind in observation.all("WindAboveCrater/WindAboveCraterElements")
+        ],
+        "other": observation["OtherObservation"].string(),
+    }
+
+
+def _ash(item: Element, period: Element) -> Content:
+    fall = item["Kind/Property"]
+    return {
+        "start": period["StartTime"].time(),
+        "end": period["EndTime"].time(),
+        "state": item["Kind/Name"].string(),
+        "state_code": item["Kind/Code"].string(),
+        "direction": fall["PlumeDirection"].string(),
+        "distance_km": fall["Distance"].number(),
+        "size": fall["Size"].number(),
+        "size_unit": fall["Size"].attribute("unit") or None,
+        "municipalities": [parts.place(area) for area in item.all("Areas/Area")],
+        "polygons": [_polygon(polygon) for polygon in fall.all("Polygon")],
+    }
+
+
+def _polygon(polygon: Element) -> list[list[float | None]]:
+    return [list(parts.position(polygon, point)[:2]) for point in polygon.text.replace("/", " ").split()]
+
+
+def for_box(content: Content) -> bytes:
+    kind = _NOTICES.get(content["type"])
+    if not kind:
+        return b""
+    sent = seconds(content["sent"])
+    until = seconds(content["expires"]) if content["expires"] else None
+    if until is None and kind in _LASTS_S:
+        until = sent + _LASTS_S[kind]
+    covered = [place["code"] for place in content["municipalities"] if place["state_code"] not in _NO_WARNING]
+    if len(covered) * len(content["volcanoes"]) > _MAX_PAIRS:
+        raise ValueError("too many volcanoes and municipalities")
+    return b"".join(
+        compose.volcano(
+            content["status"],
+            sent,
+            volcano["code"],
+            kind,
+            not content["cancelled"] and volcano["state_code"] not in _NO_WARNING,
+            volcano["level"],
+            until,
+            dict.fromkeys(covered),
+            content["cancelled"],
+        )
+        for volcano in content["volcanoes"]
+    )

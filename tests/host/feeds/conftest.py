@@ -1,1 +1,0 @@
-from support.gateway import world  # noqa: F401
