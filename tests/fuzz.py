@@ -15,7 +15,7 @@ import atheris
 with atheris.instrument_imports(include=["eewbox", "eewbox_host"]):
     from cases.writing import row, warning
     from eewbox import settings
-    from eewbox.edge.websocket import Client
+    from eewbox.net.websocket import Client
     from eewbox_host.errors import Refused
     from eewbox_host.telegrams import describe, reading
     from eewbox_host.telegrams.xml import bulletin

@@ -13,7 +13,8 @@ from pathlib import Path
 
 from emulator import WIFI, Pico, Send
 
-from eewbox import auth, compose, heartbeat, jst
+from eewbox import auth, heartbeat, jst
+from eewbox.translate import compose
 from eewbox_host.bench import build, console
 from eewbox_host.japan import tables
 

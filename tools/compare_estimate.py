@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from eewbox import prediction, settings, telegram
+from eewbox import settings, telegram
+from eewbox.estimate import prediction
 from eewbox.framing import Framer
 from eewbox.site import Site
 from eewbox_host.japan import places, tables

@@ -1,4 +1,4 @@
-"""Write firmware/eewbox/glyphs.bin from wording.tsv, the names' characters and Debian's xfonts-shinonome.
+"""Write firmware/eewbox/tables/glyphs.bin from wording.tsv, the names' characters and Debian's xfonts-shinonome.
 
 A value is a bitmap: its width, then its pages of that many bytes in the display's order. The keys are
     CHARACTER          12 pixels high, for names and figures
@@ -23,7 +23,7 @@ FONTS = Path("/usr/share/fonts/X11/misc")
 WORDING = Path(__file__).with_name("wording.tsv")
 
 FACES = {"L": (20, 5, "0123456789?"), "N": (13, 4, "0123456789")}  # width, pen and characters
-_IN_FIGURES = "超深さ"  # what eewbox.pages writes around numbers
+_IN_FIGURES = "超深さ"  # what eewbox.display.pages writes around numbers
 _LATIN = {12: "shnm6x12a", 14: "shnm7x14ab", 16: "shnm8x16ab"}
 # (width, height, sizes): a phrase takes the largest size that fits. Above 16, a size is a font doubled.
 _STYLES = {

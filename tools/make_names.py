@@ -1,4 +1,4 @@
-"""Write names.bin and spare_areas.py in firmware/eewbox from the host's tables. Then run make_glyphs.py.
+"""Write names.bin and spare_areas.py in firmware/eewbox/tables from the host's tables. Then run make_glyphs.py.
 
 A name's key is its table's initial and its code. Its value is the Japanese, the English and, for an area, the
 latitude and longitude, with tabs between. `names.code_key` gives the keys that lead back to a code.
@@ -10,10 +10,10 @@ from pathlib import Path
 
 from make_store import pack
 
-from eewbox.names import AREA_INDEX, AS_AREA, code_key, digest
+from eewbox.tables.names import AREA_INDEX, AS_AREA, code_key, digest
 from eewbox_host.japan.tables import Row, table
 
-PACKAGE = Path(__file__).parents[1] / "firmware" / "eewbox"
+PACKAGE = Path(__file__).parents[1] / "firmware" / "eewbox" / "tables"
 TABLES = {"area": "areas", "epicentre": "epicentres", "coast": "coasts", "volcano": "volcanoes"}
 
 # Parts of a name that are translated and not romanised, the longer first: (kanji, kana, English).

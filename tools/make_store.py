@@ -1,9 +1,9 @@
-"""The writer of the format that eewbox.store reads."""
+"""The writer of the format that eewbox.tables.store reads."""
 
 import struct
 from binascii import crc32
 
-from eewbox.store import BUCKETS, ENTRY, MAX_BUCKET, checksum
+from eewbox.tables.store import BUCKETS, ENTRY, MAX_BUCKET, checksum
 
 
 def pack(records: dict[str, bytes]) -> bytes:

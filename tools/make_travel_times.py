@@ -5,7 +5,7 @@ import struct
 import sys
 from pathlib import Path
 
-TARGET = Path(__file__).parents[1] / "firmware" / "eewbox" / "travel_times.py"
+TARGET = Path(__file__).parents[1] / "firmware" / "eewbox" / "tables" / "travel_times.py"
 
 # Closest together where the curves bend: near the epicentre, and where a refracted wave overtakes.
 DEPTHS_KM = (0, 4, 10, 20, 30, 40, 50, 60, 80, 100, 120, 150)

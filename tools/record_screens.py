@@ -1,4 +1,4 @@
-"""Record the screens of tests/firmware/screens/scenes.py, after a change that was meant.
+"""Record the screens of tests/firmware/display/scenes.py, after a change that was meant.
 
 It writes the text that the tests compare, whose diff shows the change, and the pictures of docs/screens.md.
 """
@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw
 from eewbox_host.simulator.picture import HEIGHT, WIDTH, image
 
 ROOT = Path(__file__).parents[1]
-SCREENS = ROOT / "tests" / "firmware" / "screens"
+SCREENS = ROOT / "tests" / "firmware" / "display"
 PICTURES = ROOT / "docs" / "screens"
 
 # A picture has the scenes whose names begin with one of its words.

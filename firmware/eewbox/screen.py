@@ -4,8 +4,8 @@
 and builds no text. `draw` runs only when those values have changed.
 """
 
-from eewbox import pages
-from eewbox.canvas import HEIGHT, WIDTH
+from eewbox.display import pages
+from eewbox.display.canvas import HEIGHT, WIDTH
 from eewbox.notice import Notice
 from eewbox.settings import Settings
 from eewbox.view import View

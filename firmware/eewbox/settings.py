@@ -3,7 +3,8 @@
 The file is the part of TOML that needs no parser: `key = value` lines and comments.
 """
 
-from eewbox import intensity, names
+from eewbox import intensity
+from eewbox.tables import names
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,13 +2,13 @@
 
 import json
 
-from eewbox import names
 from eewbox.settings import Settings
+from eewbox.tables import names
 from eewbox.telegram import Report
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from eewbox import prediction, realtime
+    from eewbox.estimate import prediction, realtime
 
 STATIONS_FILE = "stations.json"  # beside the settings; the build writes it
 STATIONS_VERSION = 1
@@ -23,7 +23,7 @@ class Site:
     def __init__(self, settings: Settings) -> None:
         global prediction, realtime
         if settings.estimate or settings.low_accuracy:  # 5 kB of heap that most boxes do not need
-            from eewbox import prediction, realtime
+            from eewbox.estimate import prediction, realtime
         self._position: tuple[float, float] | None = None
         self._increment: float | None = None  # None while the estimate is off
         if settings.latitude is not None and settings.longitude is not None:

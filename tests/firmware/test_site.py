@@ -3,10 +3,11 @@ import sys
 
 import pytest
 
-from eewbox import compose, intensity, jst, settings, telegram
+from eewbox import intensity, jst, settings, telegram
 from eewbox.alert import Alerts
 from eewbox.framing import Framer
 from eewbox.site import STATIONS_FILE, Site
+from eewbox.translate import compose
 from eewbox.view import ALARM, CAUTION, IDLE, INFO
 from eewbox_host.japan import places
 from support import script
@@ -146,7 +147,8 @@ def test_a_missing_damaged_or_stale_file_is_a_fault_and_no_more(micropython, tmp
 FREE_BYTES = 64_000  # less than a Pico W has free, and the desktop's objects are twice the size
 STREAM = """
 import gc
-from eewbox import realtime, settings, site, telegram
+from eewbox.estimate import realtime
+from eewbox import settings, site, telegram
 from eewbox.framing import Framer
 chosen = settings.from_values(given["values"])
 chosen.stations = tuple(given["stations"])

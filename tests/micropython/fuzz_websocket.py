@@ -13,10 +13,10 @@ import sys
 
 from eewbox import settings, telegram
 from eewbox.alert import Alerts
-from eewbox.edge.websocket import Client
-from eewbox.edge.wolfx_stream import WolfxStream
 from eewbox.framing import Damaged, Framer
+from eewbox.net.websocket import Client
 from eewbox.site import Site
+from eewbox.translate.wolfx_stream import WolfxStream
 
 SETTINGS = settings.from_values({"area": "222"})
 # The key and its answer are the example in RFC 6455, section 1.3.

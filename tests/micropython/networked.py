@@ -62,7 +62,7 @@ machine = sys.modules["machine"] = Machine()
 def main():
     from eewbox import settings
     from eewbox.box import Box
-    from eewbox.edge import dns, network
+    from eewbox.net import dns, network
 
     values, dns.PORT = json.loads(sys.stdin.readline())
     dns.MULTICAST = ("127.0.0.1", dns.PORT)

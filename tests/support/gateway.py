@@ -13,8 +13,9 @@ from functools import cache
 
 import pytest
 
-from eewbox import auth, compose, heartbeat, jst, telegram
+from eewbox import auth, heartbeat, jst, telegram
 from eewbox.framing import Framer
+from eewbox.translate import compose
 from eewbox_host.gateway import control, feeds, service
 from eewbox_host.gateway.feeds import feed
 

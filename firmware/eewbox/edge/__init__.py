@@ -1,1 +1,1 @@
-"""All that touches a board: pins, buses, the console, the flash and the network. `start` joins them to the box."""
+"""All that touches a board: its pins, buses, console and flash, and the loop. `start` joins them to the box."""

@@ -2,7 +2,7 @@
 
 import time
 
-from eewbox import pins
+from eewbox.edge import pins
 from eewbox.edge.hardware import Hardware
 from eewbox.edge.start import read_settings
 from eewbox.settings import ABSENT

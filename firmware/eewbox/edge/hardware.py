@@ -3,7 +3,7 @@
 from machine import I2C, PWM, Pin
 
 from eewbox.edge.oled import Oled
-from eewbox.pins import controller
+from eewbox.edge.pins import controller
 from eewbox.settings import ABSENT
 
 TYPE_CHECKING = False

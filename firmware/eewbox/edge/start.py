@@ -5,9 +5,8 @@ import os
 
 from machine import WDT
 
-from eewbox import pins
 from eewbox import settings as definitions
-from eewbox.edge import restart
+from eewbox.edge import pins, restart
 from eewbox.edge.console import Console
 from eewbox.edge.hardware import Hardware
 from eewbox.edge.uart import UartLink
@@ -80,7 +79,7 @@ def run(board: "Any") -> None:
     network = failure = None
     if settings.wifi_ssid:
         try:
-            from eewbox.edge.network import start
+            from eewbox.net.network import start
 
             network = start(settings)
             links += network.links

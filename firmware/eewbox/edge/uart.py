@@ -2,8 +2,8 @@
 
 from machine import UART, Pin, disable_irq, enable_irq, mem32
 
+from eewbox.edge.pins import controller
 from eewbox.health import SILENCE_MS
-from eewbox.pins import controller
 from eewbox.settings import ABSENT
 
 TYPE_CHECKING = False

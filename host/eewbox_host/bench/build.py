@@ -11,8 +11,9 @@ from pathlib import Path
 import mpy_cross
 
 import eewbox
-from eewbox import pins, site
 from eewbox import settings as definitions
+from eewbox import site
+from eewbox.edge import pins
 from eewbox.settings import Settings
 from eewbox_host.bench import boards, checkout, roots
 from eewbox_host.errors import Refused, UsageError
@@ -23,7 +24,7 @@ from eewbox_host.telegrams import reading
 Bundle = dict[str, bytes]
 
 BLOCK_BYTES = 4096
-MAX_BYTES = 424 * 1024  # half of a Pico W's file system
+MAX_BYTES = 720 * 1024  # of a Pico W's 848 kB; the rest is for the log, and for the file being copied
 EXTRAS = (site.STATIONS_FILE, roots.FILE)  # in a bundle only for some settings
 
 _MPY_VERSION = 6  # MicroPython 1.19 and later; the code is bytecode only, so one bundle suits any processor

@@ -8,7 +8,8 @@ from typing import Any
 
 import serial
 
-from eewbox import compose, heartbeat, jst
+from eewbox import heartbeat, jst
+from eewbox.translate import compose
 from eewbox_host.errors import printable
 from eewbox_host.simulator.timeline import Timeline
 

@@ -10,7 +10,7 @@ import certifi
 from eewbox.settings import Settings
 from eewbox_host.errors import complain
 
-FILE = "roots.der"  # as eewbox.edge.tls reads it
+FILE = "roots.der"  # as eewbox.net.tls reads it
 TIMEOUT_S = 5
 
 # Let's Encrypt, Google and SSL.com: free services and the networks in front of them move among these.

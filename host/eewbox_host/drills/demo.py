@@ -1,6 +1,7 @@
 """The built-in earthquake: an invented one off Miyagi, as a box in Sendai would get it."""
 
-from eewbox import compose, intensity, jst
+from eewbox import intensity, jst
+from eewbox.translate import compose
 from eewbox_host.telegrams.reading import Delivery
 
 AREA = "222"

@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from eewbox import compose, heartbeat, intensity, jst, prediction
+from eewbox import heartbeat, intensity, jst
+from eewbox.estimate import prediction
+from eewbox.translate import compose
 from eewbox_host.errors import UsageError
 from eewbox_host.japan import places, tables
 from eewbox_host.telegrams.compose import warning

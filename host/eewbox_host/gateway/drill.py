@@ -4,7 +4,8 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from eewbox import compose, intensity, jst
+from eewbox import intensity, jst
+from eewbox.translate import compose
 from eewbox_host.gateway import control
 from eewbox_host.gateway.feeds import clocks
 from eewbox_host.japan import tables

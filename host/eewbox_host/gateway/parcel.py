@@ -3,9 +3,10 @@
 import re
 from collections import deque
 
-from eewbox import compose, telegram
+from eewbox import telegram
 from eewbox.framing import BODY
 from eewbox.telegram import Report, Telegram
+from eewbox.translate import compose
 
 MAX_BACKLOG_BYTES = 256 * 1024
 

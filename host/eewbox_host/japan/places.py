@@ -3,7 +3,8 @@
 import json
 from functools import cache
 
-from eewbox import prediction, site
+from eewbox import site
+from eewbox.estimate import prediction
 from eewbox.settings import Settings
 from eewbox_host.japan import tables
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from eewbox.edge.tcp import TcpLink
+from eewbox.net.tcp import TcpLink
 from eewbox.settings import Settings, checks
 from eewbox.site import Site
 from eewbox_host.errors import UsageError

@@ -3,7 +3,8 @@
 from functools import lru_cache
 from typing import Any
 
-from eewbox import intensity, jst, realtime, telegram
+from eewbox import intensity, jst, telegram
+from eewbox.estimate import realtime
 from eewbox.framing import BODY, Damaged
 from eewbox.telegram import FORECASTS, REALTIME, ROW_BYTES, WARNINGS, Report, Row, Telegram
 from eewbox_host.japan import tables

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 
-from eewbox import compose, heartbeat, jst
+from eewbox import heartbeat, jst
 from eewbox.notice import NANKAI_GRADES, TSUNAMI_GRADES, VOLCANO_GRADES
+from eewbox.translate import compose
 from eewbox_host.japan import tables
 
 

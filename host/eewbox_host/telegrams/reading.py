@@ -11,9 +11,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from eewbox import compose, heartbeat
+from eewbox import heartbeat
 from eewbox.framing import BODY, Damaged, Framer
 from eewbox.telegram import is_prose
+from eewbox.translate import compose
 from eewbox_host.errors import Refused
 from eewbox_host.telegrams import bulletins_2003, code_content, encoding, scanning
 from eewbox_host.telegrams.compose import seconds

@@ -2,9 +2,10 @@
 
 import secrets
 
-from eewbox import compose, heartbeat, jst
+from eewbox import heartbeat, jst
 from eewbox.framing import BODY, Damaged, Framer
 from eewbox.telegram import read_time
+from eewbox.translate import compose
 from eewbox_host.telegrams import scanning
 
 _AS_DRILL = {"00": "01", "10": "11"}

@@ -70,7 +70,7 @@ def test_what_the_board_is_set_up_with(micropython, tmp_path, board):
         rig.wait(lambda: rig.oled.frame)
         assert max(len(transfer) // 2 for (transfer,) in rig.seen("i2c")) == 129, "a page at a time"
         assert not rig.seen("wifi_connect")
-        rig.run("assert 'eewbox.edge.network' not in sys.modules")
+        rig.run("assert 'eewbox.net.network' not in sys.modules")
 
 
 def test_volume_sets_the_duty_and_silence_leaves_the_pin_low(micropython, tmp_path):
@@ -245,7 +245,7 @@ def start(settings):
     return Network()
 """
     values = {"wifi_ssid": "home", "wifi_password": "open sesame"}
-    with Rig(micropython, tmp_path, values, files={"eewbox/edge/network.py": source.encode()}) as rig:
+    with Rig(micropython, tmp_path, values, files={"eewbox/net/network.py": source.encode()}) as rig:
         assert rig.wait_record("failure", part="network")["cause"].startswith("ValueError at ")
         rig.send(ALARM)
         rig.wait(lambda: rig.sounded)

@@ -7,7 +7,8 @@ from pathlib import Path
 import draw_wiring
 import pytest
 
-from eewbox import pins, settings
+from eewbox import settings
+from eewbox.edge import pins
 from eewbox_host.bench import boards, build, checkout
 from eewbox_host.cli import main
 
@@ -26,16 +27,16 @@ def run(*words):
 
 def test_a_full_bundle_is_portable_bytecode_within_the_budget():
     files = build.bundle("pico_w", build.settings_text("", FULL))
-    assert build.size(files) + build.BLOCK_BYTES * 2 <= 424 * 1024, "with room for the root certificates"
-    assert {"stations.json", "eewbox/names.bin", "adafruit_ssd1306.mpy"} < files.keys()
+    assert build.size(files) + build.BLOCK_BYTES * 2 <= 720 * 1024, "with room for the root certificates"
+    assert {"stations.json", "eewbox/tables/names.bin", "adafruit_ssd1306.mpy"} < files.keys()
     assert [path for path in files if path.endswith(".py")] == ["main.py"]
     assert {data[:3] for path, data in files.items() if path.endswith(".mpy")} == {b"M\x06\x00"}
 
 
 def test_a_bundle_over_the_budget_is_refused(monkeypatch, capsys):
-    monkeypatch.setattr(build.places, "site_files", lambda _: {"large": bytes(200_000)})
+    monkeypatch.setattr(build.places, "site_files", lambda _: {"large": bytes(400_000)})
     assert run("--area", "222") == 1
-    assert "may take 424 kB" in capsys.readouterr().err
+    assert "may take 720 kB" in capsys.readouterr().err
 
 
 def test_overrides_replace_lines_and_secrets_survive_unprinted(capsys):

@@ -60,6 +60,9 @@ def test_a_running_box_keeps_its_settings_and_log_unless_told(micropython, tmp_p
     old = {
         "eewbox/box.py": b"",
         "eewbox/old/gone.mpy": b"",
+        "eewbox/pages.mpy": b"",  # this and the next two are where a released box has them
+        "eewbox/edge/tcp.mpy": b"",
+        "eewbox/names.bin": b"",
         "board.py": b"",
         "roots.der": b"",
         "mine.txt": b"",

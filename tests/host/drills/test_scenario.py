@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from eewbox import intensity, jst, realtime, telegram
+from eewbox import intensity, jst, telegram
+from eewbox.estimate import realtime
 from eewbox.framing import Framer
 from eewbox_host import cli
 from eewbox_host.drills import scenario

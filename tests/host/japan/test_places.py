@@ -1,6 +1,7 @@
 import pytest
 
-from eewbox import prediction, settings
+from eewbox import settings
+from eewbox.estimate import prediction
 from eewbox_host.errors import UsageError
 from eewbox_host.japan import municipality, places, tables
 

@@ -3,8 +3,9 @@ import re
 
 import pytest
 
-from eewbox import compose, jst, telegram
+from eewbox import jst, telegram
 from eewbox.framing import Damaged, Framer
+from eewbox.translate import compose
 from eewbox_host.telegrams import bulletins_2003, describe, reading
 
 HYPOCENTRE = "89 03 00 300101120320 C11 3001011200 287 /// // /// 0388 01417 060 70 EI // A170000"

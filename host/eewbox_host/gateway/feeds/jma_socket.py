@@ -3,8 +3,9 @@
 import asyncio
 import re
 
-from eewbox import compose, heartbeat, telegram
+from eewbox import heartbeat, telegram
 from eewbox.framing import BODY, Damaged, Framer
+from eewbox.translate import compose
 from eewbox_host.errors import Refused, UsageError
 from eewbox_host.gateway.feeds.feed import FORECASTS, TOPICS, WARNINGS, Down, Feed, Options
 from eewbox_host.gateway.feeds.xml_reader import GZIP, SMALL_BYTES, gunzip

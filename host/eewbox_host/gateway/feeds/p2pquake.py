@@ -6,7 +6,8 @@ from functools import partial
 
 import aiohttp
 
-from eewbox import compose, intensity, jst
+from eewbox import intensity, jst
+from eewbox.translate import compose
 from eewbox_host.gateway.feeds import clocks, web
 from eewbox_host.gateway.feeds.feed import TSUNAMI, WARNINGS, Feed
 from eewbox_host.gateway.feeds.web import Json

@@ -3,7 +3,8 @@
 import asyncio
 from contextlib import suppress
 
-from eewbox import jst, wolfx
+from eewbox import jst
+from eewbox.translate import wolfx
 from eewbox_host.gateway.feeds import clocks, web
 from eewbox_host.gateway.feeds.feed import FORECASTS, WARNINGS, Feed
 

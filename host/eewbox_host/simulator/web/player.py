@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 from eewbox.box import LAYOUT_MS, TICK_MS
-from eewbox.edge.tcp import TcpLink
+from eewbox.net.tcp import TcpLink
 from eewbox.settings import Settings
 from eewbox_host.japan import tables
 from eewbox_host.simulator import gateway_client

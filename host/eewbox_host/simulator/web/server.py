@@ -14,7 +14,7 @@ from typing import Any
 from aiohttp import BodyPartReader, WSCloseCode, WSMsgType, web
 from aiohttp.typedefs import Handler
 
-from eewbox import names
+from eewbox.tables import names
 from eewbox_host.errors import Refused
 from eewbox_host.japan import tables
 from eewbox_host.simulator.web import chronicle, programmes

@@ -2,7 +2,7 @@
 
 import re
 
-from eewbox import compose
+from eewbox.translate import compose
 from eewbox_host.telegrams import compose as host_compose
 from eewbox_host.telegrams.xml import parts
 from eewbox_host.telegrams.xml.document import Element

@@ -1,7 +1,7 @@
 import pytest
 
-from eewbox import compose
 from eewbox.framing import Framer
+from eewbox.translate import compose
 from eewbox_host.japan import tables
 from eewbox_host.telegrams import code_content
 from eewbox_host.telegrams.xml import bulletin

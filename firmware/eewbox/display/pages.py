@@ -4,7 +4,7 @@ Most have three rows: a heading that says what to do, a middle to be read from a
 """
 
 from eewbox import jst
-from eewbox.canvas import LINE, WIDTH, Canvas, width, wrap
+from eewbox.display.canvas import LINE, WIDTH, Canvas, width, wrap
 from eewbox.intensity import NAMES
 from eewbox.view import ALARM, INFO, LEVELS
 
@@ -12,7 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from eewbox.canvas import Part
+    from eewbox.display.canvas import Part
 
     Steps = Iterator[None]
     Banner = tuple[str, str, str, bool]  # a notice's kind, grade and subject, and whether it is a drill

@@ -8,7 +8,7 @@ import pytest
 import trustme
 
 from cases.writing import forecast, heartbeat, row
-from eewbox import names
+from eewbox.tables import names
 from support import script
 from support.servers import (
     KEY,
@@ -103,13 +103,13 @@ def test_each_root_is_tried_and_the_one_that_works_is_kept(box):
 def test_a_heap_in_small_pieces_still_has_room_for_tls(micropython):
     source = """
 import gc
-from eewbox.edge.room import Room
+from eewbox.net.tls_reserve import Reserve
 def fits():
     try:
         return bool(bytearray(16_800))
     except MemoryError:
         return False
-room, crumbs, result = Room(), None, [0, 0]
+reserve, crumbs, result = Reserve(), None, [0, 0]
 try:
     while True:
         crumbs = [crumbs, bytearray(2000), bytearray(2000)]
@@ -118,7 +118,7 @@ except MemoryError:
     while crumb:
         crumb[2], crumb = None, crumb[0]
 result[0] = fits()
-room.release()
+reserve.release()
 result[1] = fits()
 """
     assert script.run(micropython, source, options=["-X", "heapsize=200k"]) == [False, True]
@@ -126,7 +126,7 @@ result[1] = fits()
 
 def test_a_text_too_long_for_the_heap_still_sounds(box):
     short_of_memory = """
-from eewbox import wolfx
+from eewbox.translate import wolfx
 def translate(message, whole=wolfx.translate):
     if message["OriginalText"]:
         raise MemoryError

@@ -1,7 +1,7 @@
 import pytest
 
 from cases.writing import forecast, heartbeat, row
-from eewbox.edge import dns
+from eewbox.net import dns
 from support import script
 from support.servers import KEY, KeyedPeer, TcpServer, UdpServer, dns_reply, ntp_reply
 
@@ -47,7 +47,7 @@ def test_only_a_whole_reply_to_this_query_gives_an_address(micropython):
     bad += [b"xx" + good[2:], good.replace(b"gateway", b"another"), query + good[len(query) :]]
     bad += [good[:3] + b"\x83" + good[4:], good[: len(query)] + b"\xc0\x21" * 200]
     source = """
-from eewbox.edge.dns import read_reply
+from eewbox.net.dns import read_reply
 result = [read_reply(bytes(given[0]), bytes(reply)) for reply in given[1:]]
 """
     found = script.run(micropython, source, [list(packet) for packet in [query, good, *bad]])

@@ -4,13 +4,13 @@ import errno
 import select
 import socket
 
-from eewbox.edge.dns import Resolver
+from eewbox.net.dns import Resolver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from eewbox.edge.wifi import Wifi
+    from eewbox.net.wifi import Wifi
 
 CONNECT_MS = 8000
 FIRST_PAUSE_MS = 500

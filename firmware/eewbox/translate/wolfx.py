@@ -1,7 +1,9 @@
 """Wolfx's JSON into code telegrams. The gateway and the standalone box share this one translation."""
 
-from eewbox import compose, intensity, jst, names, telegram
+from eewbox import intensity, jst, telegram
 from eewbox.framing import BODY, Damaged, Framer
+from eewbox.tables import names
+from eewbox.translate import compose
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ import machine
 import tls
 
 from eewbox import jst
-from eewbox.edge.dial import Down, Wire
-from eewbox.edge.room import Room
+from eewbox.net.dial import Down, Wire
+from eewbox.net.tls_reserve import Reserve
 
 ROOTS = "roots.der"  # certificates in DER, one after another
 READ_BYTES = 512  # beside TLS, a Pico's heap has few larger gaps
@@ -93,10 +93,10 @@ class _Pipe(io.IOBase):
 class Session:
     """Its methods raise Down, and it may run out of memory. The caller closes the Wire."""
 
-    def __init__(self, context: tls.SSLContext, wire: Wire, host: str, room: Room) -> None:
+    def __init__(self, context: tls.SSLContext, wire: Wire, host: str, reserve: Reserve) -> None:
         self._pipe = _Pipe(wire)
         self._buffer = bytearray(READ_BYTES)
-        room.release()
+        reserve.release()
         try:
             self._stream = context.wrap_socket(
                 self._pipe, server_hostname=host, do_handshake_on_connect=False

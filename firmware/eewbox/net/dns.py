@@ -2,7 +2,7 @@
 
 import os
 
-from eewbox.edge.udp import Question
+from eewbox.net.udp import Question
 
 PORT = 53
 MULTICAST = ("224.0.0.251", 5353)  # for names in .local, such as a Raspberry Pi's (RFC 6762, section 5.1)

@@ -4,8 +4,8 @@ import os
 import struct
 
 from eewbox import jst
-from eewbox.edge.dns import Resolver
-from eewbox.edge.udp import Question
+from eewbox.net.dns import Resolver
+from eewbox.net.udp import Question
 
 PORT = 123
 WAIT_MS = 3000  # also the most by which a slow answer can be wrong

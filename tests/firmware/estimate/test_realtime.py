@@ -2,7 +2,8 @@ import sys
 
 import pytest
 
-from eewbox import realtime, telegram
+from eewbox import telegram
+from eewbox.estimate import realtime
 from eewbox.framing import Damaged, Framer
 from support import script
 
@@ -19,7 +20,8 @@ def report(rows, kind="61"):
 def test_every_form_of_value_on_both_interpreters(micropython):
     rows = "EIP 1000001 P56 1000002 P00 10000AA P-1 100000B0 PA4 1000005 PH0 1000006 P// 7 P99 "
     source = """
-from eewbox import realtime, telegram
+from eewbox.estimate import realtime
+from eewbox import telegram
 result = [list(realtime.stations(telegram.decode(code.encode()))) for code in given]
 """
     codes = ["1000001", "1000002", "10000AA", "100000B0", "1000005", "1000006", "7"]

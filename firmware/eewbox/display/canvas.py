@@ -5,8 +5,8 @@ at the speed of C on either interpreter. Everything is drawn by exclusive or, so
 The generators yield between reads of flash, which is where the time goes.
 """
 
-from eewbox import names
-from eewbox.store import Store
+from eewbox.tables import names
+from eewbox.tables.store import Store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from eewbox import names, settings
+from eewbox import settings
+from eewbox.tables import names
 from eewbox_host.japan.tables import table
 
 TABLES = {"area": "areas", "epicentre": "epicentres", "coast": "coasts", "volcano": "volcanoes"}
@@ -76,12 +77,14 @@ def test_damage_loses_nothing_that_an_alarm_needs(damage, tmp_path, monkeypatch)
 
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_on_micropython(damage, micropython, tmp_path):
-    shutil.copytree(PACKAGE, tmp_path / "eewbox", ignore=shutil.ignore_patterns("*.bin", "__pycache__"))
+    shutil.copytree(
+        PACKAGE.parent, tmp_path / "eewbox", ignore=shutil.ignore_patterns("*.bin", "__pycache__")
+    )
     if DAMAGE[damage] is not None:
-        (tmp_path / "eewbox" / "names.bin").write_bytes(DAMAGE[damage])
+        (tmp_path / "eewbox" / "tables" / "names.bin").write_bytes(DAMAGE[damage])
     areas = table("areas")
     script = (
-        "from eewbox import names\n"
+        "from eewbox.tables import names\n"
         f"for name in {[row['name'] for row in areas.values()]}:\n"
         "    code = names.code('area', name)\n"
         "    print(code, '%.2f %.2f' % names.centre(code), names.name('area', code, 'ja') in (name, code))\n"

@@ -4,8 +4,10 @@ import itertools
 
 import pytest
 
-from eewbox import canvas, intensity, names, notice, screen
+from eewbox import intensity, notice, screen
+from eewbox.display import canvas
 from eewbox.settings import Settings
+from eewbox.tables import names
 from eewbox.view import ALARM, CAUTION, INFO
 from eewbox_host.japan.tables import table
 from eewbox_host.simulator.picture import image

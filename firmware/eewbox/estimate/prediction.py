@@ -5,7 +5,7 @@ A board's floats are single precision, so no date and no difference of nearly eq
 
 import math
 
-from eewbox.travel_times import CENTISECONDS, DEPTHS_KM, DISTANCES_KM
+from eewbox.tables.travel_times import CENTISECONDS, DEPTHS_KM, DISTANCES_KM
 
 MAX_DEPTH_KM = 150  # the attenuation relation does not hold for deeper earthquakes
 PLUM_KM = 30

@@ -3,12 +3,12 @@
 import os
 
 from eewbox import auth
-from eewbox.edge.dial import Dialler, Down, Wire
 from eewbox.health import SILENCE_MS
+from eewbox.net.dial import Dialler, Down, Wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from eewbox.edge.wifi import Wifi
+    from eewbox.net.wifi import Wifi
 
 READ_BYTES = 4096  # in one turn
 MAX_PAUSE_MS = 8000

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from eewbox.edge.websocket import Client
+from eewbox.net.websocket import Client
 from support.script import FIRMWARE
 from support.servers import frame, upgrade
 

@@ -5,7 +5,7 @@ Nothing here raises when names.bin is missing or damaged: what an alarm needs th
 
 from binascii import crc32
 
-from eewbox.store import Store
+from eewbox.tables.store import Store
 
 STORE = Store("names.bin")
 AS_AREA = b"="  # the record of an epicentre that has the names of the area with its code
@@ -66,7 +66,7 @@ def centre(area: str) -> tuple[float, float] | None:
 
 def _spare(text: str) -> list[str] | None:
     """The fields of the spare row that holds a text."""
-    from eewbox.spare_areas import ROWS  # only now, so that a sound box never holds it
+    from eewbox.tables.spare_areas import ROWS  # only now, so that a sound box never holds it
 
     at = ROWS.find(text) + 1
     return ROWS[ROWS.rfind("\n", 0, at) + 1 : ROWS.find("\n", at)].split() if at else None

@@ -55,7 +55,7 @@ CONTRACT = (
 )
 
 SOURCE = """
-from eewbox import wolfx
+from eewbox.translate import wolfx
 result = []
 for message in given:
     try:

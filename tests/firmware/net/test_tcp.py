@@ -9,7 +9,7 @@ import pytest
 
 from cases.writing import cancel, forecast, heartbeat, row
 from eewbox import settings
-from eewbox.edge.tcp import TcpLink
+from eewbox.net.tcp import TcpLink
 from eewbox_host.japan import places
 from support.servers import KEY, KeyedPeer, Peer, TcpServer
 

@@ -1,6 +1,5 @@
 """After a change that was meant, run tools/record_screens.py and review the diff."""
 
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +9,7 @@ import pytest
 import eewbox
 
 HERE = Path(__file__).parent
-PACKAGE = Path(eewbox.__file__).parent
+TABLES = Path(eewbox.__file__).parent / "tables"
 
 
 def check(command, tool, **options):
@@ -30,27 +29,20 @@ def test_cpython_draws_the_recorded_screens(tool):
     check([sys.executable, HERE / "scenes.py"], tool)
 
 
-def test_micropython_draws_them_from_compiled_files_in_a_small_heap(tool, micropython, tmp_path):
-    copy = tmp_path / "eewbox"
-    copy.mkdir()
-    for path in PACKAGE.glob("*.bin"):
-        shutil.copy(path, copy)
-    compiler = pytest.importorskip("mpy_cross")
-    for path in PACKAGE.glob("*.py"):
-        assert compiler.run("-s", path.name, "-o", str(copy / f"{path.stem}.mpy"), str(path)).wait() == 0
+def test_micropython_draws_them_from_compiled_files_in_a_small_heap(tool, micropython, compiled):
     # The data files would not fit in what the modules leave of this heap.
     command = [micropython, "-X", "heapsize=176k", HERE / "scenes.py"]
-    check(command, tool, env={"MICROPYPATH": str(tmp_path)})
+    check(command, tool, env={"MICROPYPATH": str(compiled)})
 
 
 @pytest.mark.parametrize("generator", ["make_names", "make_glyphs"])
 def test_the_data_files_are_what_their_generators_write(tool, generator):
     if generator == "make_glyphs" and not (tool(generator).FONTS / "shnmk12.pcf.gz").exists():
         pytest.skip("xfonts-shinonome is not installed")
-    stale = [name for name, data in tool(generator).files().items() if (PACKAGE / name).read_bytes() != data]
+    stale = [name for name, data in tool(generator).files().items() if (TABLES / name).read_bytes() != data]
     assert not stale, f"run tools/{generator}.py"
 
 
 def test_the_data_files_fit_their_share_of_flash():
     files = ("names.bin", "glyphs.bin", "spare_areas.py")
-    assert sum((PACKAGE / name).stat().st_size for name in files) < 110_000
+    assert sum((TABLES / name).stat().st_size for name in files) < 110_000

@@ -6,7 +6,7 @@ import sys
 _SIZES = (22_528, 17_408)  # for both of mbedtls's buffers, or at least for the larger
 
 
-class Room:
+class Reserve:
     def __init__(self) -> None:
         self._held: bytearray | None = None
         self.hold()

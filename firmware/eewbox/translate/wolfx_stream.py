@@ -3,7 +3,9 @@
 import json
 import re
 
-from eewbox import heartbeat, jst, names, wolfx
+from eewbox import heartbeat, jst
+from eewbox.tables import names
+from eewbox.translate import wolfx
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from eewbox import prediction, travel_times
+from eewbox.estimate import prediction
+from eewbox.tables import travel_times
 from support import script
 
 # Mj, depth, distance and amplification; then the intensity and the S time that the formula and JMA2001 give.
@@ -30,7 +31,9 @@ def assert_check_values(result):
 
 def test_check_values_on_both_interpreters(micropython):
     for interpreter in (sys.executable, micropython):
-        assert_check_values(script.run(interpreter, "from eewbox import prediction as p" + COMPUTE, CHECKS))
+        assert_check_values(
+            script.run(interpreter, "from eewbox.estimate import prediction as p" + COMPUTE, CHECKS)
+        )
 
 
 @pytest.fixture(scope="module")

@@ -1,15 +1,15 @@
 """All that the box does over Wi-Fi. Each part is imported only if the settings use it, to spare the heap."""
 
-from eewbox.edge.room import Room
+from eewbox.net.tls_reserve import Reserve
 from eewbox.settings import Settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from eewbox.box import Box
-    from eewbox.edge.ntp import Ntp
-    from eewbox.edge.standalone import WolfxLink
-    from eewbox.edge.tcp import TcpLink
-    from eewbox.edge.wifi import Wifi
+    from eewbox.net.ntp import Ntp
+    from eewbox.net.standalone import WolfxLink
+    from eewbox.net.tcp import TcpLink
+    from eewbox.net.wifi import Wifi
 
 
 class Network:
@@ -23,25 +23,25 @@ class Network:
         self._keyed = bool(settings.servers and settings.key)
         if not settings.wifi_ssid:
             return
-        room = Room() if settings.wolfx_url else None  # before the imports below cut the heap up
-        from eewbox.edge import wifi
+        reserve = Reserve() if settings.wolfx_url else None  # before the imports below cut the heap up
+        from eewbox.net import wifi
 
         self._wifi = wifi.Wifi(settings.wifi_ssid, settings.wifi_password)
         if settings.servers:
-            from eewbox.edge import tcp
+            from eewbox.net import tcp
             from eewbox.site import Site
 
             stations = Site(settings).stations
             for host, port in settings.servers:
                 self.links.append(tcp.TcpLink(host, port, settings.key, stations, self._wifi))
         if settings.ntp_server:
-            from eewbox.edge import ntp
+            from eewbox.net import ntp
 
             self._ntp = ntp.Ntp(settings.ntp_server)
-        if settings.wolfx_url and room:
-            from eewbox.edge import standalone
+        if settings.wolfx_url and reserve:
+            from eewbox.net import standalone
 
-            self._wolfx = standalone.WolfxLink(settings.wolfx_url, settings.area, self._wifi, room)
+            self._wolfx = standalone.WolfxLink(settings.wolfx_url, settings.area, self._wifi, reserve)
             self.links.append(self._wolfx)
 
     def step(self, box: "Box", now_ms: int) -> None:

@@ -2,11 +2,11 @@
 
 import os
 
-from eewbox.edge import tls, websocket
-from eewbox.edge.dial import Dialler, Down, Wire
-from eewbox.edge.room import Room
-from eewbox.edge.wifi import Wifi
-from eewbox.edge.wolfx_stream import WolfxStream
+from eewbox.net import tls, websocket
+from eewbox.net.dial import Dialler, Down, Wire
+from eewbox.net.tls_reserve import Reserve
+from eewbox.net.wifi import Wifi
+from eewbox.translate.wolfx_stream import WolfxStream
 from eewbox.view import View
 
 SILENCE_MS = 90_000  # the feed's heartbeat comes once a minute
@@ -27,14 +27,14 @@ class WolfxLink:
     name = "wolfx"
     silence_ms = SILENCE_MS
 
-    def __init__(self, url: str, area: str | None, wifi: Wifi, room: Room) -> None:
+    def __init__(self, url: str, area: str | None, wifi: Wifi, reserve: Reserve) -> None:
         self.trouble = ""
         self.gave_time = False
         self._authority, _, path = url[len("wss://") :].partition("/")
         self._host, _, port = self._authority.partition(":")
         self._path, self._area = "/" + path, area
         self._dialler = Dialler(self._host, int(port or 443), wifi, MAX_PAUSE_MS)
-        self._roots, self._room = tls.Roots(), room
+        self._roots, self._reserve = tls.Roots(), reserve
         self._connection: _Connection | None = None
         self._spare_until_ms = 0
 
@@ -80,12 +80,12 @@ class WolfxLink:
             client = websocket.Client(self._authority, self._path, os.urandom)
             stream = WolfxStream(self._area)
             self._connection = _Connection(
-                wire, tls.Session(self._roots.load(), wire, self._host, self._room), client, stream, now_ms
+                wire, tls.Session(self._roots.load(), wire, self._host, self._reserve), client, stream, now_ms
             )
         finally:
             if not self._connection:
                 wire.close()
-                self._room.hold()
+                self._reserve.hold()
         if self.trouble != "certificate":
             self.trouble = "silent"  # until it is heard
 
@@ -116,7 +116,7 @@ class WolfxLink:
         connection, self._connection = self._connection, None
         if connection:
             connection.close()
-            self._room.hold()
+            self._reserve.hold()
 
 
 class _Connection:

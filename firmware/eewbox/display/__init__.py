@@ -1,0 +1,1 @@
+"""What is drawn where: `pages` lays out each screen, and `canvas` sets its pixels."""

@@ -1,0 +1,1 @@
+"""Other sources into code telegrams, and `compose`, the writer that they share."""
