@@ -15,6 +15,7 @@ test: lint
 lint: .venv/.installed-test $(PORTS:%=.venv/stubs/%)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 	for port in $(PORTS); do \
 	  MYPYPATH=.venv/stubs/$$port:firmware $(BIN)/mypy --config-file boards/mypy.ini \
@@ -30,7 +31,7 @@ bench-host: .venv/.installed-bench
 
 bench-campaigns: .venv/.installed-test .venv/.installed-bench
 	EEWBOX_LONG=1 $(BIN)/pytest -n auto -rP tests/firmware/test_year.py tests/firmware/test_mutants.py \
-	  tests/host/bulletins/test_fuzz.py tests/host/gateway/test_end_to_end.py
+	  tests/host/telegrams/xml/test_fuzz.py tests/host/gateway/test_end_to_end.py
 	for target in link file xml websocket settings; do $(BIN)/python tests/fuzz.py $$target 50000 || exit 1; done
 
 # The emulator forwards the board's traffic to the real network, so it gets a network of its own.
