@@ -45,6 +45,7 @@ _TITLES = {
     "地震・津波に関するお知らせ": ("announcement", "VZSE40"),
     "火山に関するお知らせ": ("announcement", "VZVO40"),
 }
+_KIND_OF_TYPE = {type_code: kind for kind, *types in _TITLES.values() for type_code in types}
 # By kind: what reads the body, and what turns the content into code telegrams.
 _KINDS: dict[str | None, tuple[Callable[[Element, Content], Content] | None, Callable[[Content], bytes]]] = {
     "eew": (eew.read, eew.for_box),
@@ -58,7 +59,9 @@ _KINDS: dict[str | None, tuple[Callable[[Element, Content], Content] | None, Cal
 }
 
 
-def read(data: bytes, on_damage: Callable[[str], None] | None = None) -> Message:
+def read(
+    data: bytes, on_damage: Callable[[str], None] | None = None, type_code: str | None = None
+) -> Message:
     """One bulletin as a feed delivers it, in any encoding, gzipped or not. Raises Refused."""
     blocks, length = [], 0
     for block in encoding.blocks(io.BufferedReader(io.BytesIO(data))):
@@ -66,19 +69,22 @@ def read(data: bytes, on_damage: Callable[[str], None] | None = None) -> Message
         length += len(block)
         if length > document.MAX_BYTES:
             raise document.too_large()
-    return read_text("".join(blocks), on_damage)
+    return read_text("".join(blocks), on_damage, type_code)
 
 
-def read_text(text: str, on_damage: Callable[[str], None] | None = None) -> Message:
+def read_text(
+    text: str, on_damage: Callable[[str], None] | None = None, type_code: str | None = None
+) -> Message:
     """One bulletin, with or without a heading line before it. Raises Refused.
 
     Given `on_damage`, a damaged detail of a warning is told to it and left out: it must not silence every box.
+    `type_code` is what the transport calls the bulletin. It outranks the title, which JMA rewords now and then.
     """
     report = document.parse(text)
     if report.tag != "Report":
         raise Refused(f"this XML is not a JMA bulletin: its root is <{report.tag[:40]}>, not <Report>")
     shared = parts.heading(report)
-    kind, type_code = _identify(report, shared)
+    kind, type_code = _identify(report, shared, type_code)
     content = {"kind": kind, "type": type_code} | shared
     read_body, for_box = _KINDS.get(kind, (None, None))
     if kind == "test":
@@ -96,8 +102,10 @@ def read_text(text: str, on_damage: Callable[[str], None] | None = None) -> Mess
     return Message(content, lambda: telegrams)
 
 
-def _identify(report: Element, shared: Content) -> tuple[str | None, str | None]:
-    """The kind and the type, or neither if the title is a new one."""
+def _identify(report: Element, shared: Content, type_code: str | None) -> tuple[str | None, str | None]:
+    """The kind and the type, or neither if both the type code and the title are new ones."""
+    if type_code in _KIND_OF_TYPE and type_code != "VXSE56":  # which has stood for two kinds
+        return _KIND_OF_TYPE[type_code], type_code
     title = report["Control/Title"].required()
     if "\ufffd" in title.value():  # a damaged warning must not pass quietly as an unknown type
         raise title.wrong("readable")
