@@ -25,12 +25,17 @@ class Heartbeat:
 
 
 def encode(
-    time_ms: int, vouched: bool, forecasts: bool | None, warnings: bool | None, tsunami: bool | None
+    time_ms: int,
+    vouched: bool,
+    forecasts: bool | None,
+    warnings: bool | None,
+    tsunami: bool | None,
+    notices: bool | None = None,
 ) -> bytes:
     """`time_ms` counts from the zero of jst."""
     time, ms = divmod(time_ms, 1000)
     flags = (_FLAGS[vouched], _FLAGS[forecasts], _FLAGS[warnings], _FLAGS[tsunami])
-    text = "%s %s 00 %s C11 MS%03d TV%s HF%s HW%s HT%s 9999=\n" % (
-        (TYPE, OFFICE, jst.stamp(time), ms) + flags
-    )
-    return text.encode()
+    text = "%s %s 00 %s C11 MS%03d TV%s HF%s HW%s HT%s " % ((TYPE, OFFICE, jst.stamp(time), ms) + flags)
+    if notices is not None:
+        text += "HN%s " % _FLAGS[notices]
+    return (text + "9999=\n").encode()
