@@ -297,6 +297,8 @@ class Box:
 
 def _describe(shown: notice.Notice) -> "Record":
     described: Record = {"kind": shown.kind, "grade": shown.grade}
+    if shown.or_more:
+        described["or_more"] = True
     if shown.drill:
         described["drill"] = True
     return described

@@ -31,6 +31,7 @@ class Notice:
     height: str | None = None  # tsunami: "3", "10+", "HIGH" or "HUGE"
     arrival: int | str | None = None  # tsunami: a time, "NOW" or "ARRIVED"
     level: int | None = None  # volcano: the alert level
+    or_more = False  # quake: the grade is only a floor, since a station has not reported
     epicentre: str | None = None  # quake
     depth_km: int | None = None
     magnitude: int | None = None  # in tenths
@@ -136,6 +137,8 @@ def _quake(notice: Notice, code: bytes, settings: Settings) -> bool:
     row = _row(code, settings.area or "", at, 1)
     observed = read_intensity("observed intensity", row[0][1:]) if row else None
     notice.grade = None if observed is None else intensity.NAMES[observed]
+    if row:
+        notice.or_more = code.find((" %s %s OVER " % (settings.area, row[0].decode())).encode(), at) >= 0
     notice.adds = code.find(b" S", at) < 0
     return notice.adds or observed is not None
 

@@ -1,5 +1,6 @@
 """The notices in force: the table of notices, and rules 15 and 16 of docs/alerts.md."""
 
+from eewbox.intensity import NAMES
 from eewbox.notice import TSUNAMI_GRADES, Notice
 from eewbox.sound import Sound
 from eewbox.view import NOTICE_SOUND_MS
@@ -59,6 +60,10 @@ def _rank(notice: Notice) -> int:
     return _URGENCY.index(grade) if grade in _URGENCY else len(_URGENCY) + (not notice.grade)
 
 
+def _observed(quake: Notice) -> int:
+    return NAMES.index(str(quake.grade))
+
+
 class Noticeboard:
     """`time_ms` is the trusted time, or None."""
 
@@ -80,8 +85,9 @@ class Noticeboard:
                     setattr(notice, field, getattr(same, field))
                 elif getattr(same, field) is None:
                     setattr(same, field, getattr(notice, field))
-            if same and notice.adds:
-                notice.grade = same.grade
+            # What is unknown lowers nothing: neither a bulletin with no rows, nor a floor below what was measured.
+            if same and (notice.adds or (notice.or_more and _observed(same) > _observed(notice))):
+                notice.grade, notice.or_more = same.grade, same.or_more
         if held and not _replaces(notice, held.notice, time_ms):
             return "repeat or older bulletin, ignored"
 

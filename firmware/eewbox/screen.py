@@ -69,6 +69,7 @@ def _notice(notice: Notice, now_ms: int) -> "Scene":
     if notice.kind == "quake":
         return pages.observed, (
             notice.grade,
+            notice.or_more,
             notice.epicentre,
             notice.magnitude,
             notice.depth_km,

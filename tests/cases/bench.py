@@ -63,7 +63,10 @@ class Bench:
     def shows(self, **wanted):
         """Check fields of the state, of the view and of the pins."""
         state = self.box.state()
-        state["notices"] = [notice["kind"] + " " + notice["grade"] for notice in state["notices"]]
+        state["notices"] = [
+            notice["kind"] + " " + notice["grade"] + " or more" * ("or_more" in notice)
+            for notice in state["notices"]
+        ]
         state.update({"lit": self.lit, "closed": self.closed, "damaged": self.box.damaged})
         same({key: state[key] if key in state else getattr(self.box.view, key) for key in wanted}, wanted)
         if state["sound"] is None:

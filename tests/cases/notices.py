@@ -77,6 +77,22 @@ def case_an_observed_quake_is_silent_for_ten_minutes():
     Bench(area="350").at(0, felt).shows(notices=[])
 
 
+def observed(at, rows):
+    return ours("75", at, "ND20300101120001 288 010 76 T0 OBS " + rows)
+
+
+def case_an_observed_floor_is_or_more_until_it_is_measured():
+    Bench().at(0, observed(0, "222 S5- 220 S5- OVER")).shows(notices=["quake 5-"])
+    bench = Bench().at(0, observed(0, "222 S03")).at(1, observed(1, "222 S5- OVER 220 S04"))
+    bench.shows(notices=["quake 5- or more"], sound=None)
+    bench.at(2, observed(2, "")).shows(notices=["quake 5- or more"])
+    bench.at(3, observed(3, "222 S04")).shows(notices=["quake 4"])
+
+
+def case_an_observed_floor_lowers_nothing():
+    Bench().at(1, observed(0, "222 S6-"), observed(1, "222 S5- OVER")).shows(notices=["quake 6-"])
+
+
 def case_14_an_earthquake_takes_the_buzzer_and_the_tsunami_returns():
     bench = coastal().at(0, tsunami(0, WARNING)).at(5, forecast(5, row("04", 10)))
     bench.shows(sound="caution", subject="quake", closed=True, notices=["tsunami warning"])

@@ -228,13 +228,14 @@ def volcano(page: Page, grade: str, code: str, level: int | None) -> "Steps":
 def observed(
     page: Page,
     grade: str,
+    or_more: bool,
     epicentre: str | None,
     magnitude: int | None,
     depth_km: int | None,
     sea: int | None,
 ) -> "Steps":
     yield from page.heading("quake", False)
-    yield from page.intensity(grade)
+    yield from page.intensity(grade, or_more)
     bitmaps = yield from page.gather(_magnitude(magnitude))
     yield from page.lines(bitmaps, _HALF, _MIDDLE + 3, _HALF)
     if sea in (0, 1, 2):

@@ -21,7 +21,9 @@ def summary(state: Record) -> str:
         words.append(f"{'estimated ' if state['estimated'] else ''}intensity {state['intensity']}{more}")
     if state["countdown"] is not None:
         words.append(f"shaking in {state['countdown']} s" if state["countdown"] else "arrived")
-    words += [f"{notice['kind']} {notice['grade']}".replace("_", " ") for notice in state["notices"]]
+    for notice in state["notices"]:
+        more = " or more" if notice.get("or_more") else ""
+        words.append(f"{notice['kind']} {notice['grade']}{more}".replace("_", " "))
     words.append(f"sound: {state['sound']}" if state["sound"] else "silent")
     return ", ".join(words + ["relay closed"] * state["relay"])
 

@@ -1,6 +1,6 @@
 """What only the host writes: public warnings, and the notices of docs/link.md. Times are those of eewbox.jst."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 
 from eewbox import heartbeat, jst
@@ -98,13 +98,15 @@ def quake(
     magnitude: float | None = None,
     tsunami: int | None = None,
     cancelled: bool = False,
+    or_more: Collection[str] = (),
 ) -> bytes:
-    """`observed` is the intensity class by area."""
+    """`observed` is the intensity class by area, and `or_more` the areas where that is only a floor."""
     tokens = [f"ND{event_id}", epicentre or "///", compose.digits(depth_km, 3)]
     tokens += [
         compose.digits(None if magnitude is None else magnitude * 10, 2),
         f"T{compose.digits(tsunami, 1)}",
         "OBS",
     ]
-    tokens += [f"{area} S{compose.intensity_code(value)}" for area, value in observed.items()]
+    for area, value in observed.items():
+        tokens += [area, f"S{compose.intensity_code(value)}", *(["OVER"] if area in or_more else [])]
     return _notice("75", status, cancelled, issued, tokens)

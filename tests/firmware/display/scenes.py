@@ -79,6 +79,10 @@ VIEWS = (
     ("volcano-flash", front(notice("volcano", "flash", subject="552"))),
     ("volcano-ashfall", front(notice("volcano", "ashfall", subject="506"))),
     ("observed", front(notice("quake", "5-", epicentre="289", magnitude=61, depth_km=50, tsunami=0))),
+    (
+        "observed-or-more",
+        front(notice("quake", "5-", or_more=True, epicentre="390", magnitude=70, tsunami=1)),
+    ),
     ("observed-tsunami", front(notice("quake", "3", epicentre="288", magnitude=79, depth_km=10, tsunami=2))),
     ("fault-no-data", fault(("no_data", ""), ("clock", ""))),
     ("fault-wifi", fault(*DEAF)),

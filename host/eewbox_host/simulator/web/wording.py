@@ -89,6 +89,7 @@ _PATTERNS = {
     f"estimated intensity {_INTENSITY}": "推定震度{}",
     f"estimated intensity {_INTENSITY} or more": "推定震度{}以上",
     f"quake {_INTENSITY}": "観測震度{}",
+    f"quake {_INTENSITY} or more": "観測震度{}以上",
 }
 
 # Where the box's own word is too short to be understood by itself.

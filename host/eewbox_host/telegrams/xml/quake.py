@@ -1,5 +1,6 @@
 """Earthquake information, from the intensity flash down to each station, and its notice."""
 
+from eewbox.intensity import FIVE_LOWER
 from eewbox_host.telegrams import compose
 from eewbox_host.telegrams.bulletins_2003 import TSUNAMI_FLAGS
 from eewbox_host.telegrams.xml import parts
@@ -98,14 +99,23 @@ def for_box(content: Content) -> bytes:
         return b""
     hypocenter = content["hypocenter"]
     classes = {area["code"]: parts.intensity_class(area["intensity"]) for area in content["areas"]}
+    # JMA leaves a station that has not reported out of its area's highest value.
+    silent = [area["code"] for area in content["areas"] if area.get("not_received")]
+    silent += [
+        place["area"]
+        for place in content["municipalities"] + content["stations"]
+        if place.get("not_received")
+    ]
+    floors = {area: FIVE_LOWER for area in silent if (classes[area] or 0) < FIVE_LOWER}
     return compose.quake(
         content["status"],
         seconds(content["sent"]),
         content["event_id"],
-        {area: value for area, value in classes.items() if value is not None},
+        {area: value for area, value in classes.items() if value is not None} | floors,
         hypocenter["code"],
         hypocenter["depth_km"],
         hypocenter["magnitude"],
         TSUNAMI_FLAGS.get(content["tsunami"]),
         content["cancelled"],
+        or_more=floors,
     )

@@ -190,6 +190,29 @@ def test_the_notice_of_an_observed_earthquake(comment, flag):
     assert tokens(jma.observed(comment)) == f"ND{jma.EVENT} 288 010 76 {flag} OBS 222 S5-"
 
 
+SILENT = "震度５弱以上未入電"
+
+
+@pytest.mark.parametrize(
+    ("highest", "within", "row"),
+    [
+        ("3", tag("City", tag("Condition", SILENT)), "S5- OVER"),
+        ("4", tag("City", tag("IntensityStation", tag("Int", SILENT))), "S5- OVER"),
+        (None, tag("IntensityStation", tag("Int", SILENT)), "S5- OVER"),
+        (SILENT, "", "S5- OVER"),
+        ("6-", tag("City", tag("Condition", SILENT)), "S6-"),
+    ],
+    ids=["municipality", "station", "nothing else", "area", "below what was measured"],
+)
+def test_a_station_that_has_not_reported_is_five_lower_or_more(sim, highest, within, row):
+    here = tag("Area", tag("Code", 222), tag("MaxInt", highest), within)
+    observation = tag("Observation", tag("Pref", here, tag("Area", tag("Code", 220), tag("MaxInt", 2))))
+    xml = jma.report("震源・震度に関する情報", tag("Intensity", observation))
+    assert f" 222 {row} " in tokens(xml) + " " and "S02 OVER" not in tokens(xml)
+    (shown,) = sim(xml)[0]["notices"]
+    assert (shown["grade"], shown.get("or_more", False)) == (row[1:3], "OVER" in row)
+
+
 def test_a_revised_hypocentre_in_degrees_and_minutes():
     second = "</jmx_eb:Coordinate><jmx_eb:Coordinate>+3806.0+14251.0-24000/</jmx_eb:Coordinate>"
     xml = jma.report(
