@@ -52,7 +52,7 @@ def _compile(shape: str) -> "re.Pattern[bytes]":
 
 
 _FORECAST = Fields(
-    "ND############## event ID, NCN**# report number, JD************** JD, JN*** JN, ??? epicentre, "
+    "ND############## event ID, NCN*** report number, JD************** JD, JN*** JN, ??? epicentre, "
     "^??? latitude, <???? longitude, ??? depth, ?? magnitude, %% highest intensity, RK***** RK, "
     "RT***** RT, RC***** RC"
 )
@@ -139,7 +139,8 @@ class Report(Telegram):
 
         event, number, _, _, _, _, _, _, _, highest, accuracy, kind, _ = self.body
         self.event_id = event[2:].decode()
-        self.number = _read_number("report number", number[4:])  # the forecast's, in a warning too
+        # The forecast's, in a warning too. One that has no number comes before the others of its second.
+        self.number = 0 if number[4:] == b"//" else _read_number("report number", number[4:])
         self.serial = _read_number("warning number", self.heading[1][4:]) if self.heading else self.number
         self.final = number[3] in (56, 57)  # 8 was the final correction of older editions
         self.max_intensity = read_intensity("highest intensity", highest)
@@ -271,7 +272,7 @@ def read_count(digits: bytes) -> int | None:
 
 def _read_number(field: str, text: bytes) -> int:
     """01 to 99, then A0 for 100 to Z9 for 359."""
-    if text[0] == 47:
+    if text[0] == 47 or not text[1:].isdigit():
         raise Damaged(field, "%s is not a number" % text.decode())
     return (text[0] - (55 if text[0] > 57 else 48)) * 10 + text[1] - 48
 

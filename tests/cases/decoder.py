@@ -127,6 +127,11 @@ def case_a_warning():
     )
 
 
+def case_a_warning_whose_forecast_has_no_number():
+    report = decode(warning(0, "222").replace(b"NCN001", b"NCN0//"))
+    same((report.serial, report.number, report.warns("222")), (1, 0, True))
+
+
 def case_both_cancels():
     for whole, serial in ((cancel(9, number=6), 6), (warning_cancel(9), 2)):
         report = decode(whole)
@@ -148,6 +153,9 @@ def case_damage_names_its_field():
         (b"03 00", b"03 77", "status"),
         (b"ND2030", b"ND20X0", "event ID"),
         (b"NCN001", b"NCN01", "report number"),
+        (b"NCN001", b"NCN00/", "report number"),
+        (b"NCN001", b"NCN0/1", "report number"),
+        (b"NCN001", b"NCN00A", "report number"),
         (b"N381", b"N3\xff1", "latitude"),
         (b" 76 ", b" 7.6 ", "magnitude"),
         (b" 5- ", b" 9+ ", "highest intensity"),

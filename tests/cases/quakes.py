@@ -51,6 +51,12 @@ def case_02_listed_with_no_row():
     Bench().at(0, warning(0, "220 222")).shows(level="alarm", intensity=None, countdown=None, sound="alarm")
 
 
+def case_02_a_warning_whose_forecast_has_no_number():
+    unnumbered = warning(0, "222", row("5+", 20, "10")).replace(b"NCN001", b"NCN0//")
+    Bench().at(0, unnumbered).shows(sound="alarm", intensity="5+", countdown=20, damaged=0)
+    Bench().at(0, forecast(0, row("04", 25)), unnumbered).shows(sound="alarm", countdown=25)
+
+
 def case_02_a_warning_for_other_places():
     Bench().at(0, warning(0, "220", row("6+", 9, "10", "220"))).shows(level="info", sound=None)
     Bench().at(0, forecast(0, row("04", 9), kind="11///")).shows(level="caution")
