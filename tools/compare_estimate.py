@@ -1,6 +1,6 @@
 """Compare the estimate with JMA's own rows: python tools/compare_estimate.py SAMPLES_FOLDER
 
-It prints the tables of docs/estimate.md. An area's estimate is that of its nearest intensity station, on
+It prints the tables of docs/figures.md. An area's estimate is that of its nearest intensity station, on
 typical ground, since the project has no amplification by station. Nothing is fitted.
 """
 

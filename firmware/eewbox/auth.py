@@ -1,4 +1,4 @@
-"""Both ends of the keyed link, with no I/O: bytes, nonces and the time go in. See docs/keyed-link.md."""
+"""Both ends of the keyed link, with no I/O: bytes, nonces and the time go in. See docs/link.md."""
 
 import binascii
 import hashlib

@@ -14,4 +14,4 @@ def test_the_travel_times_are_the_generator_s(shared):
 
 def test_the_manual_gives_the_comparison_as_it_comes_out(shared):
     tool = runpy.run_path(str(ROOT / "tools" / "compare_estimate.py"))
-    assert tool["markdown"](shared / "samples") in (ROOT / "docs" / "estimate.md").read_text(encoding="utf-8")
+    assert tool["markdown"](shared / "samples") in (ROOT / "docs" / "figures.md").read_text(encoding="utf-8")

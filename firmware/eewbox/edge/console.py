@@ -1,4 +1,4 @@
-"""The USB console: a link in, and lines of JSON out. Neither way ever waits. See docs/console.md."""
+"""The USB console: a link in, and lines of JSON out. Neither way ever waits. See docs/link.md."""
 
 import json
 import select

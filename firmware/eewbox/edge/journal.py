@@ -1,4 +1,4 @@
-"""What a box keeps in flash: its log and the notices in force. The formats are in docs/console.md.
+"""What a box keeps in flash: its log and the notices in force. The formats are in docs/link.md.
 
 Erasing a block stops a Pico's processor, interrupts included, for some 50 ms. So nothing is written when it
 happens: it waits in memory until the box is calm and its links are quiet.

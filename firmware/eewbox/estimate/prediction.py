@@ -1,4 +1,4 @@
-"""How hard and how soon the ground shakes at one place. The sources and limits are in docs/estimate.md.
+"""How hard and how soon the ground shakes at one place. The sources and limits are in docs/alerts.md.
 
 A board's floats are single precision, so no date and no difference of nearly equal sums passes through here.
 """

@@ -1,4 +1,4 @@
-"""The link of a box that reads Wolfx's WebSocket itself. See docs/standalone.md."""
+"""The link of a box that reads Wolfx's WebSocket itself. See docs/feeds.md."""
 
 import os
 

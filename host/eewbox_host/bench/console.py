@@ -1,4 +1,4 @@
-"""The host's end of a box's USB console: commands go out, and records come back. See docs/console.md."""
+"""The host's end of a box's USB console: commands go out, and records come back. See docs/link.md."""
 
 import json
 import secrets

@@ -1,4 +1,4 @@
-"""The reports that JMA might issue for an earthquake, always marked as a drill. See docs/drills.md."""
+"""The reports that JMA might issue for an earthquake, always marked as a drill. See docs/bench.md."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""JMA's XML bulletins: their content as typed values, and what each says to a box. See docs/bulletins.md."""
+"""JMA's XML bulletins: their content as typed values, and what each says to a box. See docs/cli.md."""
 
 import io
 import unicodedata
