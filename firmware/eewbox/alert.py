@@ -18,6 +18,7 @@ MAX_EVENTS = 12  # in progress
 MAX_REMEMBERED = 24  # ended or cancelled
 REMEMBER_MS = 86_400_000
 CANCEL_SHOWN_MS = 15_000
+LATE_CANCEL_MS = 900_000  # how long after an event's end its cancel is still announced
 LEVEL_METHOD_KM = 30
 CHIRP_AFTER_MS = 600_000
 
@@ -74,8 +75,8 @@ class Alerts:
             event.realtime(site_plum, report.issued, now_ms)
             outcome = "PLUM estimate %s here" % NAMES[site_plum]
         else:
-            running = now_ms < event.ends_ms
-            if event.cancel(report.issued, now_ms) and running:
+            recent = now_ms <= event.ends_ms + LATE_CANCEL_MS
+            if event.cancel(report.issued, now_ms) and recent:
                 sound = Sound("cancel", event.drill, CANCEL_SOUND_MS)
                 if not (event.drill and self._cancel and not self._cancel[0].drill):
                     self._cancel = sound, now_ms + CANCEL_SHOWN_MS
@@ -126,7 +127,7 @@ class Alerts:
         self._current = [event for event in self._current if now_ms < event.ends_ms]
         if len(self._current) > MAX_EVENTS:
             weakest = min(self._current, key=lambda e: (not e.drill, e.level, e.intensity or 0, e.ends_ms))
-            weakest.ends_ms, weakest.sound = now_ms, None
+            weakest.displace(now_ms)
             self._current.remove(weakest)
         if len(self._events) > len(self._current) + MAX_REMEMBERED:
 

@@ -131,6 +131,10 @@ class Event:
             self.sound.name = LEVELS[self.level]
         return False
 
+    def displace(self, now_ms: int) -> None:
+        """Rule 9: end now, to make room for another."""
+        self._sounded, self.sound, self.ends_ms = self._has_sounded(), None, now_ms
+
     def _has_sounded(self) -> bool:
         return self._sounded or bool(self.sound and self.sound.heard)
 

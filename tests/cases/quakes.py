@@ -183,6 +183,23 @@ def case_08_silent_unless_it_had_sounded():
     Bench().at(0, forecast(0, row("5-", 0))).at(60).at(61, cancel(61)).shows(sound="cancel")
 
 
+def case_08_announced_for_15_minutes_after_the_end():
+    def ended(classes):
+        return Bench().at(0, forecast(0, row(classes, 0))).at(120).shows(level="idle")
+
+    bench = ended("5-").at(1020, warning_cancel(1020)).shows(sound="cancel", subject="cancel", closed=False)
+    bench.at(1040, cancel(1040)).shows(sound=None, subject="idle", sounds_started=2)
+    ended("5-").at(1021, cancel(1021)).shows(sound=None, subject="idle")
+    ended("03").at(500, cancel(500)).shows(sound=None, subject="idle")
+
+
+def case_08_announced_though_a_swarm_has_displaced_it():
+    bench = Bench().at(0, forecast(0, row("04", 0)))
+    for event in range(2, 14):
+        bench.at(1, forecast(1, row("5-", 0), event=event))
+    bench.at(300, cancel(300)).shows(sound="cancel")
+
+
 def case_08_only_its_own_event():
     Bench().at(0, forecast(0, row("5-", 30))).at(5, cancel(5, event=2)).shows(level="alarm", sound="alarm")
 

@@ -41,6 +41,8 @@ MUTANTS = [
     (8, "alert", "report.issued <= event.cancelled", "True"),
     (8, "event", "return sounded", "return True"),
     (8, "event", "return sounded", "return False"),
+    (8, "alert", "event.ends_ms + LATE_CANCEL_MS", "event.ends_ms"),
+    (8, "alert", " and recent:", ":"),
     (9, "alert", "MAX_EVENTS = 12", "MAX_EVENTS = 7"),
     (9, "alert", "(not e.drill, e.level, e.intensity or 0, e.ends_ms)", "e.ends_ms"),
     (9, "alert", "[event for event in events if event.due(now_ms)] or events", "events"),
