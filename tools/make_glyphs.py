@@ -22,7 +22,7 @@ from eewbox_host.japan.tables import table
 FONTS = Path("/usr/share/fonts/X11/misc")
 WORDING = Path(__file__).with_name("wording.tsv")
 
-FACES = {"L": (20, 5, "0123456789?"), "N": (13, 4, "0123456789")}  # width, pen and characters
+FACES = {"L": (20, 5, "0123456789"), "N": (13, 4, "0123456789")}  # width, pen and characters
 _IN_FIGURES = "超深さ"  # what eewbox.display.pages writes around numbers
 _LATIN = {12: "shnm6x12a", 14: "shnm7x14ab", 16: "shnm8x16ab"}
 # (width, height, sizes): a phrase takes the largest size that fits. Above 16, a size is a font doubled.

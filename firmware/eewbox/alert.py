@@ -100,6 +100,7 @@ class Alerts:
         if row:
             forecast.has_row = True
             forecast.intensity, forecast.or_more = row.intensity, row.or_more
+            forecast.long_period = row.long_period
             forecast.arrived, forecast.plum = row.arrived, row.plum
             if row.arrival is not None:
                 forecast.arrival_ms = (row.arrival - report.issued) * 1000
@@ -257,6 +258,7 @@ def _choose(events: list[Event], now_ms: int) -> tuple[Event | None, int | None]
 def _describe(view: View, shown: Event, countdown: int | None) -> None:
     view.level, view.event_id, view.warned = shown.level, shown.event_id, shown.warned
     view.intensity, view.or_more, view.estimated = shown.intensity, shown.or_more, shown.estimated
+    view.long_period = shown.long_period
     view.countdown, view.imminent = countdown, shown.imminent and countdown is None
     view.epicentre, view.magnitude = shown.hypocentre
 

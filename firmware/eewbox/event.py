@@ -18,6 +18,7 @@ class Forecast:
     has_row = False
     intensity: int | None = None  # JMA's
     or_more = False
+    long_period: int | None = None
     arrival_ms: int | None = None  # JMA's
     arrived = False
     plum = False
@@ -42,6 +43,7 @@ class Event:
     def _clear(self, now_ms: int) -> None:
         self.level = IDLE
         self.intensity: int | None = None
+        self.long_period: int | None = None
         self.or_more = self.estimated = self.warned = self.imminent = False
         self.sound: Sound | None = None
         self.rose_ms = 0
@@ -51,6 +53,7 @@ class Event:
         self._newest_ms = 0  # when it came
         self._offset_ms = 0  # from issue times to the box's own count
         self._said: dict[tuple[int, int, bool], int] = {}  # when (intensity, who, or more) was last issued
+        self._long_periods: dict[int, int] = {}  # when each class was last issued
         self._warning: tuple[int, ...] = ()
         self._row: tuple[int, ...] = ()  # then: PLUM, has a time
         self._timed: tuple[int, ...] = ()  # the newest row with a time; then: minus the ms ahead, arrived
@@ -85,6 +88,9 @@ class Event:
             self._offset_ms = now_ms - (age_ms or 0) - issued * 1000
         self._say(forecast.intensity, JMA, forecast.or_more, issued)
         self._say(forecast.estimate, ESTIMATE, False, issued)
+        if forecast.long_period:
+            last = self._long_periods.get(forecast.long_period, issued)
+            self._long_periods[forecast.long_period] = max(last, issued)
         if forecast.warned:
             self._warning = max(self._warning, order)
         if forecast.hypocentre and order > self._place:
@@ -118,6 +124,7 @@ class Event:
             return sounded
         # A report from after the cancel came first, and should have started the event afresh.
         self._said = {saying: when for saying, when in self._said.items() if when > issued}
+        self._long_periods = {found: when for found, when in self._long_periods.items() if when > issued}
         self._warning, self._row, self._timed, self._site = [
             kept if kept and kept[0] > issued else ()
             for kept in (self._warning, self._row, self._timed, self._site)
@@ -168,6 +175,7 @@ class Event:
 
         self.level, self._official = level, official
         self.intensity = None if intensity < 0 else intensity
+        self.long_period = max(self._long_periods) if self._long_periods else None
         self.or_more = or_more == intensity >= 0
         self.estimated = intensity > highest[JMA]
         self._time_arrival(highest)

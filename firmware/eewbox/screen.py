@@ -41,7 +41,7 @@ def layout(view: View, settings: Settings) -> "Scene":
         return (page,) + _notice(notice, view.now_ms)
     if subject == "cancel":
         return page, pages.cancel, ()
-    forecast = (view.level, view.intensity, view.or_more, view.estimated, view.warned)
+    forecast = (view.level, view.intensity, view.or_more, view.estimated, view.long_period)
     return page, pages.quake, forecast + (view.countdown, view.imminent, view.epicentre, view.magnitude)
 
 

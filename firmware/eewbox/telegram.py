@@ -64,6 +64,10 @@ _ORIGIN = Fields("???????????? origin time")
 _ROW = Fields("S%%%% intensity, ?????? arrival time, ** flags")
 ROW_BYTES = _ROW.width
 _CODE_WIDTHS = {b"EBI": 3, b"ECI": 5, b"EII": 7}
+# JMA's code has no long-period class. With this in place of JN, eewbox's rows come in groups by class, from
+# the highest down to none, and each group opens with EBI. A reader that knows nothing of it sees the same rows.
+BY_LONG_PERIOD = b"JNLPG"
+MAX_LONG_PERIOD = 4
 _LISTS = (b"CAI", b"CPI", b"CBI", b"PAI", b"PPI", b"PBI", b"NCP")
 
 
@@ -88,8 +92,9 @@ class Telegram:
 class Row:
     """The forecast for one area, municipality or station."""
 
-    def __init__(self, place: str, code: bytes, at: int, issued: int) -> None:
+    def __init__(self, place: str, code: bytes, at: int, issued: int, long_period: int | None = None) -> None:
         self.place = place
+        self.long_period = long_period  # the class, from 1 to 4
         field = "intensity"
         try:
             classes, time, flags = _ROW.read(code, at)
@@ -183,12 +188,19 @@ class Report(Telegram):
             return None
         if self.code.find(b" ND", self.rows_at, at) >= 0:
             raise Damaged("end", "it runs on into another telegram")
-        return Row(area, self.code, at + 5, self.issued)
+        return Row(area, self.code, at + 5, self.issued, self._long_period(at))
 
     def rows(self) -> "Iterator[Row]":
         """Every row, checked. The width of `place` tells an area (3), a municipality (5) and a station (7)."""
         for place, at in self.places():
-            yield Row(place, self.code, at, self.issued)
+            yield Row(place, self.code, at, self.issued, self._long_period(at))
+
+    def _long_period(self, at: int) -> int | None:
+        """The class of the group in which a row lies."""
+        if self.body[3] != BY_LONG_PERIOD:
+            return None
+        found = MAX_LONG_PERIOD + 1 - self.code.count(b"EBI", self.rows_at, at)
+        return found if 1 <= found <= MAX_LONG_PERIOD else None
 
     def places(self) -> "Iterator[tuple[str, int]]":
         """The code that opens each row, and where the other ROW_BYTES of that row begin."""

@@ -1,5 +1,7 @@
 """What the box presents at one moment. The alert rules and the health check fill it; the panel reads it."""
 
+from eewbox.intensity import FOUR
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from eewbox.notice import Notice
@@ -10,6 +12,19 @@ LEVELS = ("idle", "info", "caution", "alarm")
 # How long the sounds that play once hold the buzzer, a drill's opening included.
 CANCEL_SOUND_MS = 3000
 NOTICE_SOUND_MS = 3000
+
+
+_WARNED_LONG_PERIOD = 3  # JMA warns an area from this class, or from intensity 4
+
+
+def figure(level: int, intensity: int | None, long_period: int | None) -> str:
+    """What stands for an earthquake: "intensity", "long_period" or "warning".
+
+    A weak intensity would belie an alarm, so it gives way to the reason for the warning.
+    """
+    if level != ALARM or (intensity or 0) >= FOUR:
+        return "intensity"
+    return "long_period" if (long_period or 0) >= _WARNED_LONG_PERIOD else "warning"
 
 
 class View:
@@ -27,6 +42,7 @@ class View:
     event_id: str | None = None
     intensity: int | None = None
     or_more = False
+    long_period: int | None = None  # the class of long-period motion, from 1 to 4
     estimated = False  # the intensity is the box's own, and above JMA's
     warned = False  # JMA's warning covers here
     countdown: int | None = None  # seconds; 0 once the shaking has arrived

@@ -117,6 +117,14 @@ def case_municipality_and_station_rows():
     same([(each.place, each.intensity) for each in report.rows()], [("222", 4), ("04101", 5), ("0410100", 6)])
 
 
+def case_rows_in_groups_by_long_period_class():
+    rows = (row("04", 9, area="220"), "EBI EBI", row("04", 9), "EBI EBI", row("04", 9, area="221"))
+    for mark, wanted in ((b"JNLPG", [4, 2, None]), (b"JN///", [None] * 3)):
+        report = decode(forecast(0, *rows).replace(b"JN///", mark))
+        same([each.long_period for each in report.rows()], wanted)
+        same([report.row(area).long_period for area in ("220", "222", "221")], wanted)
+
+
 def case_a_warning():
     report = decode(warning(0, "220 222", row("5+", 9, "10"), number=7))
     same((report.type, report.serial, report.number, report.warning), ("47", 1, 7, True))

@@ -1,7 +1,7 @@
 """The rules for one earthquake. Each case is named after its rule in docs/alerts.md."""
 
 from cases.bench import Bench
-from cases.writing import cancel, forecast, row, same, warning, warning_cancel
+from cases.writing import cancel, forecast, long_period, row, same, warning, warning_cancel
 
 PLUM_ONLY = {"code": "36", "place": "222 N383 E1409 010 10", "accuracy": "11811", "kind": "/09//"}
 ONE_STATION = {"code": "36", "accuracy": "11411"}
@@ -41,6 +41,13 @@ def case_01_the_upper_value_of_our_row():
     rows = (row("07", 5, "10", "220"), row("5-04", 9))
     Bench().at(0, forecast(0, *rows)).shows(level="alarm", intensity="5-", or_more=False)
     Bench().at(0, forecast(0, row("04//", 9))).shows(level="caution", intensity="4", or_more=True)
+
+
+def case_01_the_long_period_class_of_our_row():
+    Bench().at(0, long_period(0, 4, row("00", 9, "10"))).shows(sound="alarm", intensity="0", long_period="4")
+    Bench().at(0, long_period(0, 2, row("00", 9))).shows(level="info", sound=None, long_period="2")
+    Bench().at(0, long_period(0, 0, row("04", 9))).shows(level="caution", long_period=None)
+    Bench().at(0, forecast(0, row("04", 9))).shows(level="caution", long_period=None)
 
 
 def case_02_a_flagged_row():
@@ -112,6 +119,12 @@ def case_06_hold_the_worst():
     bench = Bench().at(0, forecast(0, row("6-", 20, "10")))
     bench.at(1, forecast(1, row("04", 25), number=2)).shows(level="alarm", intensity="6-", countdown=24)
     bench.at(2, forecast(2, number=3)).shows(level="alarm", intensity="6-", countdown=23, warned=True)
+
+
+def case_06_the_long_period_class_never_falls():
+    bench = Bench().at(0, long_period(0, 3, row("02", 20, "10")))
+    bench.at(1, long_period(1, 1, row("02", 20), number=2), forecast(1, row("02", 20), number=3))
+    bench.shows(long_period="3", sounds_started=1)
 
 
 def case_06_the_countdown_follows_the_newest():
@@ -216,6 +229,11 @@ def case_08_a_later_report_starts_afresh():
 def case_08_a_late_cancel_takes_back_only_what_came_before_it():
     bench = Bench().at(6, forecast(0, row("07", 30, "10")), forecast(6, row("04", 30), number=2), cancel(5))
     bench.shows(level="caution", intensity="4", sound="caution")
+
+
+def case_08_a_late_cancel_takes_back_a_long_period_class():
+    before, after = long_period(0, 4, row("02", 30, "10")), long_period(6, 2, row("02", 30), number=2)
+    Bench().at(6, before, after, cancel(5)).shows(level="info", long_period="2")
 
 
 def case_08_a_late_cancel_gives_the_later_report_its_sound():

@@ -81,3 +81,8 @@ def split(telegram, size):
         + b"9999=\n"
         for done, part in enumerate(bodies)
     ]
+
+
+def long_period(at, grade, here, **fields):
+    """A forecast whose one row has this long-period class."""
+    return forecast(at, *(["EBI"] * (4 - grade) + [here]), **fields).replace(b"JN///", b"JNLPG")

@@ -17,6 +17,7 @@ FIRMWARE = Path(__file__).parents[2] / "firmware" / "eewbox"
 MUTANTS = [
     (1, "telegram", "self.intensity = lower if upper is None else upper", "self.intensity = upper if lower is None else lower"),
     (1, "telegram", "(upper is None) != (lower is None)", "False"),
+    (1, "alert", "forecast.long_period = row.long_period", "pass"),
     (2, "alert", "bool(row and row.warning) or ", ""),
     (2, "alert", "bool(area and report.warns(area))", "False"),
     (2, "alert", "bool(area and report.warns(area))", "report.warning"),

@@ -90,7 +90,7 @@ def span(name, lower, upper):
     return tag(name, tag("From", lower), tag("To", upper))
 
 
-def area(code="222", lower="4", upper="5-", kind="10", time="12:00:30"):
+def area(code="222", lower="4", upper="5-", kind="10", time="12:00:30", long_period=("1", "2")):
     return tag(
         "Pref",
         tag(
@@ -98,7 +98,7 @@ def area(code="222", lower="4", upper="5-", kind="10", time="12:00:30"):
             named("宮城県中部", code),
             tag("Category", tag("Kind", tag("Code", kind))),
             span("ForecastInt", lower, upper),
-            span("ForecastLgInt", "1", "2"),
+            span("ForecastLgInt", *long_period) if long_period else "",
             tag("ArrivalTime", time and at(time)),
         ),
     )

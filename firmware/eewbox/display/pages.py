@@ -6,7 +6,7 @@ Most have three rows: a heading that says what to do, a middle to be read from a
 from eewbox import jst
 from eewbox.display.canvas import LINE, WIDTH, Canvas, width, wrap
 from eewbox.intensity import NAMES
-from eewbox.view import ALARM, INFO, LEVELS
+from eewbox.view import ALARM, INFO, LEVELS, figure
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -110,13 +110,27 @@ class Page(Canvas):
             self.band(0, _MIDDLE, x, _MIDDLE_ROWS)
         yield
         x = self.put(self.numerals(name[0]), x + (1 if or_more or name[1:] else 8), _MIDDLE)
-        self.band(_HALF - 2, _MIDDLE + 2, 1, _MIDDLE_ROWS - 4)
+        self._divide()
         yield
         alone, above, below = _SIGN_ROWS[self.language]
         if name[1:]:
             yield from self.word("lower" if name[1] == "-" else "upper", x + 2, above if or_more else alone)
         if or_more:
             yield from self.word("or more", x, below)
+
+    def warning(self, long_period: int | None) -> "Steps":
+        """The left half of the middle, in place of an intensity."""
+        if long_period:
+            x = self.put([self.phrase("long period")], 0, _MIDDLE + 4)
+            yield
+            self.put(self.numerals(str(long_period)), x + 1, _MIDDLE)
+        else:
+            self.put([self.phrase("warned half")], 0, _MIDDLE, _HALF - 3)
+        self._divide()
+        yield
+
+    def _divide(self) -> None:
+        self.band(_HALF - 2, _MIDDLE + 2, 1, _MIDDLE_ROWS - 4)
 
 
 def _place(epicentre: str | None) -> "Part":
@@ -140,7 +154,7 @@ def quake(
     intensity: int | None,
     or_more: bool,
     estimated: bool,
-    warned: bool,
+    long_period: int | None,
     countdown: int | None,
     imminent: bool,
     epicentre: str | None,
@@ -148,14 +162,19 @@ def quake(
 ) -> "Steps":
     yield from page.heading(LEVELS[max(level, INFO)], level == ALARM)
     place = _place(epicentre)
-    if intensity is None and not warned:
+    shown = figure(level, intensity, long_period)
+    if shown == "intensity" and intensity is None:
         yield from page.text((place, _magnitude(magnitude)) if magnitude else (place,), _MIDDLE + 4, 2)
         yield from page.foot((("no forecast",),))
         return
-    if intensity is None and countdown is None and not imminent:
+    estimated = estimated and shown == "intensity"
+    if shown == "warning" and countdown is None and not imminent:
         yield from page.word("warned", 0, _MIDDLE, WIDTH)
     else:
-        yield from page.intensity("?" if intensity is None else NAMES[intensity], or_more, estimated)
+        if shown == "intensity":
+            yield from page.intensity(NAMES[intensity or 0], or_more, estimated)
+        else:
+            yield from page.warning(long_period if shown == "long_period" else None)
         if countdown:
             digits = page.numerals(str(min(countdown, 999)))
             yield

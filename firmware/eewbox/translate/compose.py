@@ -1,6 +1,7 @@
 """Values into code telegrams, for reports that arrive in another form. A box loads this only to read a feed."""
 
 from eewbox import intensity, jst
+from eewbox.telegram import BY_LONG_PERIOD, MAX_LONG_PERIOD
 
 PART_BYTES = 3800
 _PARTS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -86,17 +87,32 @@ def forecast(
     kind: str = "/////",
     change: str = "/////",
     rows: list[str] | None = None,
+    long_periods: list[int] | None = None,
 ) -> list[str]:
-    """The forecast body from ND on. `position` is from `place`; the three codes are those of RK, RT and RC."""
+    """The forecast body from ND on. `position` is from `place`; the three codes are those of RK, RT and RC.
+
+    `long_periods` has each row's long-period class, or 0 for none.
+    """
     if len(event_id) != 14 or not event_id.isdigit():
         raise ValueError("an event ID must be 14 digits")
+    grouped = False
+    if rows and long_periods and any(long_periods):
+        grouped, rows = True, _by_long_period(rows, long_periods)
     tokens = [
         "ND" + event_id,
         "NCN%d%s" % (9 * final, number(serial)),
         "JD" + "/" * 14,
-        "JN///",
+        BY_LONG_PERIOD.decode() if grouped else "JN///",
         epicentre or "///",
     ]
     tokens += position or place(None, None, None)
     tokens += [digits(None if magnitude is None else magnitude * 10, 2), intensity_code(highest)]
     return tokens + ["RK" + accuracy, "RT" + kind, "RC" + change] + (["EBI"] + rows if rows else [])
+
+
+def _by_long_period(rows: list[str], classes: list[int]) -> list[str]:
+    """The groups that eewbox.telegram describes, with EBI between them."""
+    tokens = []
+    for group in range(MAX_LONG_PERIOD, min(classes) - 1, -1):
+        tokens += ["EBI"] + [row for row, found in zip(rows, classes) if found == group]
+    return tokens[1:]

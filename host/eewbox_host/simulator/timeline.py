@@ -1,6 +1,7 @@
 """What a box did, in lines for a person, from its records."""
 
 from eewbox import intensity
+from eewbox.view import LEVELS, figure
 from eewbox_host.simulator.virtual_box import Record
 
 _TYPES = {
@@ -16,7 +17,14 @@ _TYPES = {
 def summary(state: Record) -> str:
     """A state record in a few words."""
     words = [("DRILL " if state["drill"] else "") + state["level"]]
-    if state["intensity"] in intensity.NAMES:
+    here = intensity.NAMES.index(state["intensity"]) if state["intensity"] in intensity.NAMES else None
+    long_period = int(state.get("long_period") or 0)  # a board with older firmware has no such field
+    shown = figure(LEVELS.index(state["level"]), here, long_period)
+    if shown == "long_period":
+        words.append(f"long-period class {long_period}")
+    elif shown == "warning":
+        words.append("area warned")
+    elif here is not None:
         more = " or more" if state["or_more"] else ""
         words.append(f"{'estimated ' if state['estimated'] else ''}intensity {state['intensity']}{more}")
     if state["countdown"] is not None:

@@ -58,6 +58,7 @@ VIEWS = (
     ("alarm-or-more", quake(intensity=5, or_more=True, countdown=None)),
     ("alarm-no-intensity", quake(intensity=None, countdown=None)),
     ("alarm-countdown-only", quake(intensity=None, countdown=48)),
+    ("alarm-long-period", quake(intensity=0, long_period=4, countdown=30)),
     ("plum", quake(intensity=7, countdown=None, imminent=True, epicentre=None, magnitude=None)),
     ("arrived", quake(intensity=8, countdown=0)),
     ("estimate", quake(intensity=5, estimated=True, warned=False, countdown=9)),

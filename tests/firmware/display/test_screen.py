@@ -103,7 +103,8 @@ def test_every_name_is_drawn_whole(scenes, draw, language, kind):
 
 def test_every_forecast_fits_with_every_mark(scenes, draw):
     for number, or_more, countdown in itertools.product(range(10), (False, True), (None, 0, 8, 88, 1234)):
-        keys = draw(scenes.quake(intensity=number, or_more=or_more, countdown=countdown))
+        level = ALARM if number >= intensity.FOUR else CAUTION
+        keys = draw(scenes.quake(level=level, intensity=number, or_more=or_more, countdown=countdown))
         assert "L" + intensity.NAMES[number][0] in keys and ("or more" in keys) == or_more
     for level, drill, estimated, shown in itertools.product(
         (INFO, CAUTION, ALARM), (False, True), (False, True), all_notices(scenes)[:3]
@@ -112,6 +113,20 @@ def test_every_forecast_fits_with_every_mark(scenes, draw):
         keys = draw(view)
         assert {"mark tsunami " + shown.grade, "⚠"} <= set(keys)
         assert ("drill" in keys, "estimate" in keys) == (drill, estimated)
+
+
+def test_an_alarm_never_shows_an_intensity_below_four(scenes, draw):
+    for number, long_period, imminent, estimated in itertools.product(
+        (None, 0, 3), (None, 2, 3, 4), (False, True), (False, True)
+    ):
+        values = {"intensity": number, "long_period": long_period, "estimated": estimated}
+        keys = draw(scenes.quake(countdown=None, imminent=imminent, **values))
+        assert not {"intensity", "estimate", "own estimate"} & set(keys)
+        if long_period in (3, 4):
+            assert keys[1:3] == ["long period", f"L{long_period}"]
+        else:
+            assert keys[1] == ("warned half" if imminent else "warned")
+    assert draw(scenes.quake(intensity=4, long_period=4))[1:3] == ["intensity", "L4"]
 
 
 def test_every_notice_has_a_screen_and_a_drill_says_so(scenes, draw):

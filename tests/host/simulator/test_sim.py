@@ -41,6 +41,7 @@ def test_a_line_after_each_telegram_and_each_change(sim):
         "event_id": "20300101120001",
         "sound": "alarm",
         "sounds_started": 1,
+        "long_period": None,
         "relay": True,
         "notices": [],
     }

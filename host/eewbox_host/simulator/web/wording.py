@@ -24,6 +24,7 @@ _WORDS = {
     "sound: fault": "障害音",
     "silent": "鳴動なし",
     "relay closed": "リレー作動",
+    "area warned": "警報の対象地域",
     "arrived": "到達済み",
     "no change": "変化なし",
     # What became of a telegram
@@ -80,6 +81,7 @@ _PATTERNS = {
     r"warning covers (\d+)": "警報の対象地域（{}）",
     r"no row for (\d+)": "この地域（{}）の予測なし",
     r"issued (\d+) s ago": "{}秒前の発表",
+    r"long-period class (\d)": "長周期地震動階級{}",
     r"shaking in (\d+) s": "あと{}秒",
     f"intensity {_INTENSITY} here": "この地域の予測震度{}",
     f"estimate {_INTENSITY} here": "この地点の推定震度{}",

@@ -206,6 +206,7 @@ def _tokens(content: Content, kind: str) -> list[str]:
         _flags(hypocenter["at_sea"], content["warning"], plum),
         _flags(content["change"]["max_intensity"], content["change"]["reason"]),
         [] if kind == "61" else [_row(area) for area in content["areas"]],
+        [_long_period_class(area) for area in content["areas"]],
     )
     observed = [_reading(each) for each in content.get("stations", ()) if each["intensity"] is not None]
     return tokens + (["EIP", *observed] if observed else [])
@@ -217,6 +218,12 @@ def _row(area: Content) -> str:
     return compose.row(
         area["code"], lower, upper, time and seconds(time), area["warning"], area["arrived"], area["plum"]
     )
+
+
+def _long_period_class(area: Content) -> int:
+    """The top of the range, or its floor if it has no top (rule 1); 0 for none."""
+    given = (area["long_period"] or {}).values()
+    return max((int(value) for value in given if value not in (None, "over")), default=0)
 
 
 def _reading(station: Content) -> str:

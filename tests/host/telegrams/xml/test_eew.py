@@ -37,9 +37,14 @@ def assert_nothing_lost(message):
     assert sorted(got["warned_areas"]) == sorted(sent["warned_areas"])
     assert got["origin"] == (sent["origin"] or sent["detected"])
     fields = ("code", "from", "to", "warning", "arrival", "arrived", "plum")
-    assert [[row[f] for f in fields] for row in got["areas"]] == [
+    assert sorted([row[f] for f in fields] for row in got["areas"]) == sorted(
         [row[f] for f in fields] for row in sent["areas"]
-    ]
+    )
+    (code,) = Framer().feed(message.for_box())
+    classes = {row.place: str(row.long_period or 0) for row in code_content.decode(code).rows()}
+    for row in sent["areas"]:
+        given = row["long_period"] or {"to": "0"}
+        assert classes[row["code"]] == given["from" if given["to"] == "over" else "to"]
     return got
 
 
@@ -79,7 +84,8 @@ def test_the_contract():
 
 
 def test_the_telegram():
-    assert for_box(eew(area(), area("220", "4", "over", "09", "12:00:07"), serial=104, final=True)) == (
+    areas = area(long_period=None), area("220", "4", "over", "09", "12:00:07", long_period=("0", "0"))
+    assert for_box(eew(*areas, serial=104, final=True)) == (
         b"37 03 00 300101120008 C11 300101120000 ND20300101120003 NCN9A4 JD////////////// JN/// 288 N381 E1429 "
         b"010 76 5+ RK44449 RT11/// RC///// EBI 222 S5-04 120030 10 220 S04// 120007 09 9999=\n"
     )
@@ -126,6 +132,29 @@ def test_every_sample_round_trips(shared):
     assert len(paths) == 109
     for path in paths:
         assert_nothing_lost(bulletin.read(path.read_bytes()))
+
+
+def test_the_long_period_class_reaches_the_box(sim):
+    ranges = {
+        "220": None,
+        "221": ("1", "2"),
+        "222": ("4", "4"),
+        "250": ("3", "over"),
+        "251": ("不明", "不明"),
+    }
+    xml = eew(*(area(code, "0", "0", long_period=given) for code, given in ranges.items()))
+    shown = [sim(xml, options=f"--area {code}")[0]["long_period"] for code in ranges]
+    assert shown == [None, "2", "4", "3", None]
+
+
+@pytest.mark.parametrize(
+    ("here", "long_period", "words"),
+    [("0", "4", "long-period class 4"), ("3", "2", "area warned"), ("4", "4", "intensity 4")],
+)
+def test_the_timeline_gives_the_reason_for_an_alarm(eewbox, tmp_path, here, long_period, words):
+    xml = eew(area("222", here, here, long_period=(long_period,) * 2))
+    (tmp_path / "eew.xml").write_text(xml, encoding="utf-8")
+    assert f"-> alarm, {words}, shaking in 22 s" in eewbox("sim", tmp_path, "--area", "222").out
 
 
 def test_a_line_test_is_a_test_whatever_its_status():

@@ -1,0 +1,88 @@
+"""Boxes on walls keep the firmware that they were given. These run it, from the history, on what is sent now."""
+
+import json
+import subprocess
+import sys
+import tarfile
+from io import BytesIO
+from pathlib import Path
+
+import pytest
+
+from eewbox_host.japan import tables
+from support import jma_xml as jma
+
+RELEASE = "c9c7a01"
+
+# Prints, for each box's settings, what it makes of the telegrams; and then every row that they hold.
+PLAY = """
+import json, sys
+from cases.bench import Bench
+from eewbox import framing, telegram
+
+data, boxes = json.load(sys.stdin)
+states = []
+for values in boxes:
+    box = Bench(**values).at(9, data.encode()).box
+    states.append(dict(box.state(), damaged=box.damaged, faults=box.view.faults, subject=box.view.subject))
+read = [telegram.decode(code) for code in framing.Framer().feed(data.encode())]
+rows = [vars(row) for each in read if isinstance(each, telegram.Report) for row in each.rows()]
+print(json.dumps([states, sorted(rows, key=lambda row: row["place"])]))
+"""
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """Runs a program that can import only the released firmware and its cases, and gives what it prints."""
+    command = ["git", "archive", RELEASE, "firmware/eewbox", "tests/cases"]
+    try:
+        archive = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip(f"git cannot give the released commit, {RELEASE}: this may be a shallow clone")
+    folder = tmp_path_factory.mktemp("released")
+    with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
+        for member in filter(tarfile.TarInfo.isfile, files):
+            path = folder.joinpath(*Path(member.name).parts[1:])
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(files.extractfile(member).read())
+
+    def play(data, *boxes):
+        given = json.dumps([data.decode(), boxes])
+        command = [sys.executable, "-E", "-S", "-c", PLAY]
+        done = subprocess.run(command, cwd=folder, input=given, capture_output=True, text=True, timeout=120)
+        assert done.stderr == ""
+        return json.loads(done.stdout)
+
+    return play
+
+
+@pytest.mark.parametrize("title", [jma.FORECAST, jma.WARNING])
+def test_long_period_classes_change_nothing(released, title):
+    codes = list(tables.table("areas"))
+    kinds = [("10", "12:00:30"), ("00", "12:00:40"), ("11", None), ("19", "12:00:07")]
+
+    def sent(classes):
+        areas = [
+            jma.area(code, "3", "4", *kinds[n % 4], long_period=(classes[n % len(classes)],) * 2)
+            for n, code in enumerate(codes[1:])
+        ]
+        return jma.for_box(jma.eew(*areas, title=title))
+
+    boxes = [{"area": code} for code in codes]
+    with_classes, without = sent("40130"), sent("0")
+    assert with_classes != without
+    states, rows = released(with_classes, *boxes)
+    assert [states, rows] == released(without, *boxes)
+    assert "long_period" not in states[0] and len(rows) == 187
+    assert {(state["level"], state["damaged"]) for state in states} == {
+        ("info", 0),
+        ("caution", 0),
+        ("alarm", 0),
+    }
+
+
+def test_an_observed_floor_is_shown_as_its_value(released):
+    here = jma.tag("Area", jma.tag("Code", 222), jma.tag("MaxInt", "震度５弱以上未入電"))
+    xml = jma.report("震度速報", jma.tag("Intensity", jma.tag("Observation", jma.tag("Pref", here))))
+    (state,), _ = released(jma.for_box(xml), {})
+    assert state["notices"] == [{"kind": "quake", "grade": "5-"}]
