@@ -9,7 +9,7 @@ from eewbox.intensity import FIVE_LOWER, NAMES
 from eewbox.noticeboard import Noticeboard, Posting
 from eewbox.settings import Settings
 from eewbox.site import Site
-from eewbox.sound import Sound
+from eewbox.sound import LOUD, Sound
 from eewbox.telegram import REALTIME, Report
 from eewbox.view import ALARM, CANCEL_SOUND_MS, CAUTION, LEVELS, View
 
@@ -21,8 +21,6 @@ CANCEL_SHOWN_MS = 15_000
 LATE_CANCEL_MS = 900_000  # how long after an event's end its cancel is still announced
 LEVEL_METHOD_KM = 30
 CHIRP_AFTER_MS = 600_000
-
-_NEVER_SILENCED = ("alarm", "tsunami")
 
 
 class Alerts:
@@ -167,6 +165,7 @@ class Alerts:
         view.now_ms = now_ms
         events = self._current = [event for event in self._current if now_ms < event.ends_ms]
         postings = self.noticeboard.in_force(now_ms, time_ms)
+        self.noticeboard.retire_sounds(postings, now_ms)
         if self._cancel and now_ms >= self._cancel[1]:
             self._cancel = None
         cancel = self._cancel[0] if self._cancel else None
@@ -196,19 +195,19 @@ class Alerts:
     def _claim(
         self, event: Event | None, postings: list[Posting], cancel: Sound | None, silenced: bool, now_ms: int
     ) -> tuple[Sound | None, Posting | None]:
-        """Rules 10 and 14: live before drill, then earthquake, tsunami warning, cancel and other notices."""
+        """Rules 10 and 14: live before drill, then earthquake, tsunami, eruption, cancel and other notices."""
         claims: list[tuple[Sound | None, Posting | None]] = []
         if event and event.due(now_ms):
             claims.append((event.sound, None))
         ready = [posting for posting in postings if now_ms >= posting.silent_until_ms]
-        claims += [(posting.sound, posting) for posting in ready if posting.notice.urgent]
+        claims += [(posting.sound, posting) for posting in ready if posting.notice.loud]
         claims.append((cancel, None))
-        claims += [(posting.sound, posting) for posting in ready if not posting.notice.urgent]
+        claims += [(posting.sound, posting) for posting in ready if not posting.notice.loud]
         for drill in (False, True):
             for sound, posting in claims:
                 if sound and sound.drill == drill and sound.due(now_ms):
                     sound.begin(now_ms)  # even if silenced, so that it is not saved for the morning
-                    if sound.name in _NEVER_SILENCED or not silenced:
+                    if sound.name in LOUD or not silenced:
                         return sound, posting
         return None, None
 
@@ -279,8 +278,9 @@ def _give_screen(
     front = None
     if cancel and sound is cancel:
         strong = live and bool(countdown)
-    elif sounding and not (live and (countdown or not sounding.notice.urgent)):  # rule 14
-        front = first if first and first.notice.urgent and not first.notice.drill else sounding
+    elif sounding and not (live and (countdown or not sounding.notice.loud)):  # rule 14
+        tsunami = first and first.notice.urgent and not first.notice.drill
+        front = first if tsunami and not sounding.notice.loud else sounding
     elif not strong and first and first.notice.kind == "tsunami" and (first.notice.urgent or not cancel):
         front = first
     elif not (event or cancel):

@@ -13,6 +13,7 @@ VOLCANO_GRADES = ("warning", "flash", "ashfall")  # not an order: each stands by
 _NANKAI_DAYS = (1, 7, 14)
 _SUBSEQUENT_DAYS = 7
 _QUAKE_S = 600
+RESIDENTIAL_LEVEL = 4  # from this alert level, an eruption warning is one for residential areas
 
 _GRADE = Fields("G# grade")
 _VOLCANO = Fields("V### volcano, K# kind")
@@ -31,6 +32,7 @@ class Notice:
     height: str | None = None  # tsunami: "3", "10+", "HIGH" or "HUGE"
     arrival: int | str | None = None  # tsunami: a time, "NOW" or "ARRIVED"
     level: int | None = None  # volcano: the alert level
+    residential = False  # volcano: an eruption warning for residential areas covers this municipality
     or_more = False  # quake: the grade is only a floor, since a station has not reported
     epicentre: str | None = None  # quake
     depth_km: int | None = None
@@ -48,6 +50,11 @@ class Notice:
     def urgent(self) -> bool:
         """A tsunami warning or major warning."""
         return self.kind == "tsunami" and self.grade in TSUNAMI_GRADES[1:]
+
+    @property
+    def loud(self) -> bool:
+        """Whether it must wake a sleeper."""
+        return self.urgent or self.residential
 
 
 def _row(code: bytes, place: str, at: int, count: int) -> list[bytes] | None:
@@ -107,11 +114,11 @@ def _volcano(notice: Notice, code: bytes, settings: Settings) -> bool:
     until = code[at : code.find(b" ", at)]
     notice.until = None if until == b"/" else read_time("expiry", until)
     notice.level = read_count(level[1:])
-    covered = notice.subject in settings.volcanoes or any(
-        _row(code, place, at, 0) is not None for place in _municipality_codes(settings.municipality)
-    )
-    if covered and grade != b"G0":
+    here = any(_row(code, place, at, 0) is not None for place in _municipality_codes(settings.municipality))
+    if grade != b"G0" and (here or notice.subject in settings.volcanoes):
         notice.grade = VOLCANO_GRADES[int(notice.slot[-1]) - 1]
+    if here and notice.grade == "warning":
+        notice.residential = grade == b"G2" or (notice.level or 0) >= RESIDENTIAL_LEVEL
     return True
 
 

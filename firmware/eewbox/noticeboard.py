@@ -1,7 +1,7 @@
 """The notices in force: the table of notices, and rules 15 and 16 of docs/alerts.md."""
 
 from eewbox.intensity import NAMES
-from eewbox.notice import TSUNAMI_GRADES, Notice
+from eewbox.notice import Notice
 from eewbox.sound import Sound
 from eewbox.view import NOTICE_SOUND_MS
 
@@ -13,12 +13,14 @@ MAX_NOTICES = 32  # with those that were lifted, which are kept so that a late r
 DRILL_MS = 600_000  # nobody may ever lift a drill
 FRONT_MS = 20_000  # how long a new notice has the whole screen before it becomes a banner
 RESTORED_SILENCE_MS = 20_000  # after a restart, time for a gateway to say that a warning was lifted meanwhile
+ERUPTION_MS = 600_000  # how long an eruption warning for residential areas sounds, and has the screen
 _FUTURE_S = 600
 
 _URGENCY = (
     ("tsunami", "major_warning"),
     ("tsunami", "warning"),
     ("tsunami", "advisory"),
+    ("volcano", "residential"),
     ("volcano", "flash"),
     ("nankai", "alert"),
     ("volcano", "warning"),
@@ -47,6 +49,11 @@ class Posting:
         if notice.drill:
             self.ends_ms = min(now_ms + DRILL_MS, now_ms + DRILL_MS if self.ends_ms is None else self.ends_ms)
 
+    @property
+    def waking(self) -> bool:
+        """An eruption's sound has been neither muted nor played to its end."""
+        return self.sound is not None and self.sound.name == "eruption"
+
     def in_force(self, now_ms: int, time_ms: int | None) -> bool:
         until = self.notice.until
         if not self.notice.grade or (until is not None and time_ms is not None and time_ms >= until * 1000):
@@ -56,7 +63,7 @@ class Posting:
 
 def _rank(notice: Notice) -> int:
     """Lower is more urgent."""
-    grade = (notice.kind, notice.grade)
+    grade = (notice.kind, "residential" if notice.residential else notice.grade)
     return _URGENCY.index(grade) if grade in _URGENCY else len(_URGENCY) + (not notice.grade)
 
 
@@ -95,9 +102,12 @@ class Noticeboard:
         posting = self._postings[key] = Posting(notice, now_ms, age_ms)
         if held and before and not _is_news(notice, before):
             posting.front_until_ms, posting.silent_until_ms = held.front_until_ms, held.silent_until_ms
-            posting.sound = held.sound if notice.urgent == before.urgent else None
+            posting.sound = held.sound if notice.loud == before.loud else None
         elif notice.urgent:
             posting.sound = Sound("tsunami", notice.drill)
+        elif notice.residential:
+            posting.sound = Sound("eruption", notice.drill, ERUPTION_MS)
+            posting.front_until_ms = now_ms + ERUPTION_MS
         elif notice.kind != "quake":
             posting.sound = Sound("notice", notice.drill, NOTICE_SOUND_MS)
         if not notice.drill and notice.kind != "quake" and (before or notice.grade):
@@ -131,14 +141,22 @@ class Noticeboard:
             postings.sort(key=lambda p: (p.notice.drill, _rank(p.notice), -p.notice.issued, p.notice.slot))
         return postings
 
+    def retire_sounds(self, postings: list[Posting], now_ms: int) -> None:
+        """Rule 16: an eruption warning can stand for months, and must not wake the house at every restart."""
+        for posting in postings:
+            if posting.sound and posting.waking and not posting.sound.due(now_ms):
+                posting.sound = None
+                self.revision += not posting.notice.drill
+
     def save(self) -> "list[list[Any]]":
         """The live notices that should outlast a restart, as plain values."""
-        notices = [posting.notice for posting in self._postings.values()]
-        return [
-            [notice.kind, notice.issued] + [getattr(notice, field) for field in _SAVED]
-            for notice in notices
-            if notice.grade and not notice.drill and notice.kind != "quake"
-        ]
+        saved = []
+        for posting in self._postings.values():
+            notice = posting.notice
+            if notice.grade and not notice.drill and notice.kind != "quake":
+                values = [notice.kind, notice.issued] + [getattr(notice, field) for field in _SAVED]
+                saved.append(values + [posting.waking] * notice.residential)
+        return saved
 
     def restore(self, saved: "list[list[Any]]", now_ms: int) -> None:
         """Post what `save` gave. Raises ValueError, TypeError or IndexError for anything else."""
@@ -147,10 +165,15 @@ class Noticeboard:
             notice = Notice(values[0], int(values[1]), False)
             for number, field in enumerate(_SAVED):
                 setattr(notice, field, values[2 + number])
+            waking = values[2 + len(_SAVED) :]  # only an eruption warning for residential areas has this
+            notice.residential = bool(waking)
             _URGENCY.index((notice.kind, str(notice.grade)))
             self.post(notice, now_ms, None)
             posting = self._postings[notice.kind, notice.slot, False]
             posting.silent_until_ms = now_ms + RESTORED_SILENCE_MS
+            if waking == [False]:
+                posting.sound = Sound("notice", False, NOTICE_SOUND_MS)
+                posting.front_until_ms = now_ms + FRONT_MS
         self.revision = revision
 
 
@@ -175,7 +198,7 @@ def _is_news(new: Notice, before: Notice) -> bool:
     if not new.grade:
         return False
     if new.kind == "tsunami":
-        return TSUNAMI_GRADES.index(new.grade) > TSUNAMI_GRADES.index(str(before.grade))
+        return _rank(new) < _rank(before)
     if new.kind == "volcano":
-        return new.grade == "flash" or (new.level or 0) > (before.level or 0)
+        return new.grade == "flash" or _rank(new) < _rank(before) or (new.level or 0) > (before.level or 0)
     return new.grade != before.grade or new.kind != "nankai"

@@ -2,6 +2,7 @@
 
 from eewbox.intensity import SIX_LOWER
 from eewbox.settings import Settings
+from eewbox.sound import LOUD
 from eewbox.view import ALARM, CAUTION, View
 
 # A pattern has one character for each beat: a dot is a rest, and a letter is a note, rising from a to p.
@@ -22,12 +23,12 @@ _UPON_S = 3
 # (figure, beats from one start to the next)
 _OTHERS = {
     "tsunami": (b"ccddeeffgghhiijjkkmmoooooooooo", 36),
+    "eruption": (b"oooooo.kkkkkk.oooooo.kkkkkk", 33),
     "cancel": (b"jjjj..gggg..cccccccc", 1200),
     "notice": (b"ggg..kkkkkkkk", 1200),
     "fault": (b"m", 600),
 }
 _DRILL_OPENING = b"aa....aa......"
-_ALWAYS_LOUD = ("alarm", "tsunami")
 
 
 def tone(view: View, settings: Settings) -> tuple[int, int]:
@@ -50,12 +51,12 @@ def tone(view: View, settings: Settings) -> tuple[int, int]:
         note = figure[beat] if beat < len(figure) else _REST
     if note == _REST:
         return 0, 0
-    return _HZ[note - _LOWEST], 100 if sound in _ALWAYS_LOUD else settings.volume
+    return _HZ[note - _LOWEST], 100 if sound in LOUD else settings.volume
 
 
 def lamps(view: View) -> tuple[bool, bool, bool]:
     """Green, amber and red. Only the most urgent is lit, and none while a quiet box has a fault."""
-    red, amber = view.level == ALARM, view.level == CAUTION
+    red, amber = view.level == ALARM or view.sound == "eruption", view.level == CAUTION
     for notice in view.notices:
         if notice.urgent:
             red = True

@@ -65,7 +65,7 @@ def _notice(notice: Notice, now_ms: int) -> "Scene":
     if notice.kind == "tsunami":
         return pages.tsunami_advisory, (notice.subject, notice.height, notice.arrival)
     if notice.kind == "volcano":
-        return pages.volcano, (notice.grade, notice.subject, notice.level)
+        return pages.volcano, (notice.grade, notice.subject, notice.level, notice.residential)
     if notice.kind == "quake":
         return pages.observed, (
             notice.grade,

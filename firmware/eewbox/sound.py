@@ -1,5 +1,8 @@
 """One claim on the buzzer. The rules make them; alert decides which is heard."""
 
+# These play at full volume, whatever `volume` and `quiet_hours` say.
+LOUD = ("alarm", "tsunami", "eruption")
+
 
 class Sound:
     heard = False  # it has had the buzzer, outside quiet hours

@@ -53,7 +53,7 @@ class View:
     notices: "tuple[Notice, ...]" = ()  # all that are in force, most urgent first
     notice: "Notice | None" = None  # the one that has the screen when the subject is "notice"
 
-    # The pattern that has the buzzer: "caution", "alarm", "cancel", "tsunami", "notice" or "fault".
+    # The pattern that has the buzzer: "caution", "alarm", "cancel", "tsunami", "eruption", "notice" or "fault".
     sound: str | None = None
     sound_ms = 0  # since it took the buzzer
     sound_drill = False

@@ -77,11 +77,17 @@ MUTANTS = [
     (17, "alert", "CHIRP_AFTER_MS = 600_000", "CHIRP_AFTER_MS = 60_000"),
     (18, "box", "            self._fail(output, error, now_ms)", "            raise"),
     (18, "box", "self._fail(link.name, error, now_ms)", "raise"),
+    (19, "notice", "if here and notice.grade", "if notice.grade"),
+    (19, "notice", "RESIDENTIAL_LEVEL = 4", "RESIDENTIAL_LEVEL = 3"),
+    (19, "notice", 'grade == b"G2" or ', ""),
+    (19, "sound", ', "eruption")', ")"),
+    (19, "noticeboard", '"eruption", notice.drill, ERUPTION_MS)', '"eruption", notice.drill)'),
+    (19, "alert", "self.noticeboard.retire_sounds(postings, now_ms)", "pass"),
 ]  # fmt: skip
 
 
 def test_every_rule_has_a_mutant():
-    assert {rule for rule, *_ in MUTANTS} == set(range(1, 19))
+    assert {rule for rule, *_ in MUTANTS} == set(range(1, 20))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from eewbox.notice import Notice
 from eewbox.settings import Settings
 from eewbox.view import ALARM, CANCEL_SOUND_MS, CAUTION, IDLE, INFO, NOTICE_SOUND_MS, View
 
-SOUNDS = ("caution", "alarm", "cancel", "tsunami", "notice", "fault")
+SOUNDS = ("caution", "alarm", "cancel", "tsunami", "eruption", "notice", "fault")
 COUNTDOWNS = (40, 11, 10, 4, 3, 0, None)
 STEP_MS = 10
 
@@ -77,7 +77,7 @@ def test_the_alarm_is_faster_and_higher_from_six_lower(countdown):
     assert max(play("alarm", 1000, **severe)) > max(play("alarm", 1000, **below))
 
 
-@pytest.mark.parametrize("sound", ["alarm", "tsunami"])
+@pytest.mark.parametrize("sound", ["alarm", "tsunami", "eruption"])
 def test_the_urgent_sounds_ignore_the_volume_and_never_pause_for_long(sound):
     assert {volume for hz, volume in play(sound, 5000, volume=0) if hz} == {100}
     assert " " * 70 not in rhythm(sound, 20_000, countdown=60)

@@ -86,3 +86,8 @@ def test_an_observed_floor_is_shown_as_its_value(released):
     xml = jma.report("震度速報", jma.tag("Intensity", jma.tag("Observation", jma.tag("Pref", here))))
     (state,), _ = released(jma.for_box(xml), {})
     assert state["notices"] == [{"kind": "quake", "grade": "5-"}]
+
+
+def test_a_warning_for_residential_areas_is_an_eruption_warning(released):
+    (state,), _ = released(jma.for_box(jma.volcano(kind="25")), {"municipality": "4620100"})
+    assert (state["notices"], state["sound"]) == ([{"kind": "volcano", "grade": "warning"}], "notice")

@@ -1,6 +1,5 @@
 """What a box finds in flash after a restart, on real MicroPython."""
 
-import json
 from pathlib import Path
 
 import pytest
@@ -49,3 +48,16 @@ result = bench.at(20).box.state(), list(journal.entries())
 """)
     assert timeline.summary(state) == "idle, tsunami warning, volcano warning, sound: tsunami, relay closed"
     assert timeline.summary(entry).startswith("alarm, intensity 5-, shaking in 9 s, tsunami warning")
+
+
+@pytest.mark.parametrize(
+    ("then", "sound"), [("at(9)", "eruption"), ("press()", "notice"), ("at(600)", "notice")]
+)
+def test_an_eruption_warning_wakes_the_house_once(run, then, sound):
+    heard = run(f"""
+bench, journal = start()
+journal.step(bench.at(0, ours("74", 0, "V506 K1 G1 L5 / CITY 4620100")).ms, -1000)
+journal.step(bench.{then}.ms + 5000, -1000)
+result = start()[0].at(20).box.view.sound
+""")
+    assert heard == sound

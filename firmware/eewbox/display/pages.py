@@ -236,11 +236,13 @@ def outlook(page: Page, kind: str, grade: str) -> "Steps":
     yield from page.foot(((_ADVICE[grade],),))
 
 
-def volcano(page: Page, grade: str, code: str, level: int | None) -> "Steps":
-    yield from page.heading("volcano " + grade, grade == "flash")
-    yield from page.text((("volcano", code),), _MIDDLE + 4, 1 if level else 2)
+def volcano(page: Page, grade: str, code: str, level: int | None, residential: bool) -> "Steps":
+    yield from page.heading("volcano " + grade, residential or grade == "flash")
+    yield from page.text((("volcano", code),), _MIDDLE + 4, 1 if level or residential else 2)
     if level:
         yield from page.text((("level",), str(level)), _MIDDLE + 4 + LINE)
+    elif residential:
+        yield from page.word("residential", 0, _MIDDLE + 4 + LINE, WIDTH)
     yield from page.foot(((_ADVICE[grade],),))
 
 

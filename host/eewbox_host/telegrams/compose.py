@@ -77,11 +77,13 @@ def volcano(
     until: int | None = None,
     municipalities: Iterable[str] = (),
     cancelled: bool = False,
+    residential: bool = False,
 ) -> bytes:
+    """`residential` marks a warning for residential areas at a volcano that has no alert level to say so."""
     tokens = [
         f"V{code}",
         f"K{VOLCANO_GRADES.index(kind) + 1}",
-        f"G{in_force:d}",
+        "G0" if not in_force else "G2" if residential else "G1",
         f"L{compose.digits(level, 1)}",
     ]
     tokens += ["/" if until is None else jst.stamp(until), "CITY", *municipalities]

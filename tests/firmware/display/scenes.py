@@ -77,6 +77,8 @@ VIEWS = (
     ("nankai-investigating", front(notice("nankai", "investigating"))),
     ("subsequent-quake", front(notice("subsequent_quake", "advisory"))),
     ("volcano-warning", front(VOLCANO)),
+    ("volcano-level-5", front(notice("volcano", "warning", subject="506", level=5, residential=True))),
+    ("volcano-residential", front(notice("volcano", "warning", subject="217", residential=True))),
     ("volcano-flash", front(notice("volcano", "flash", subject="552"))),
     ("volcano-ashfall", front(notice("volcano", "ashfall", subject="506"))),
     ("observed", front(notice("quake", "5-", epicentre="289", magnitude=61, depth_km=50, tsunami=0))),

@@ -20,6 +20,7 @@ _WORDS = {
     "sound: alarm": "警報音",
     "sound: cancel": "取消音",
     "sound: tsunami": "津波警報音",
+    "sound: eruption": "噴火警報音",
     "sound: notice": "お知らせ音",
     "sound: fault": "障害音",
     "silent": "鳴動なし",

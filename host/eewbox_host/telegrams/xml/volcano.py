@@ -15,6 +15,7 @@ _LASTS_S = {"flash": 3 * 3600, "ashfall": 6 * 3600}
 _MAX_PAIRS = 20_000  # each volcano's notice repeats the municipalities, so their product bounds the work
 _LEVELS = {"11": 1, "12": 2, "13": 3, "14": 4, "15": 5}
 _NO_WARNING = ("04", "05", "11", "21", "35", "45")
+_RESIDENTIAL = ("24", "25")  # 山麓厳重警戒 and 居住地域厳重警戒, at a volcano with no alert levels
 _VOLCANO_IN_ID = re.compile("(?:[0-9]+_)?([0-9]{3})")
 _PROSE = {
     "activity": "VolcanoActivity",
@@ -158,6 +159,7 @@ def for_box(content: Content) -> bytes:
             until,
             dict.fromkeys(covered),
             content["cancelled"],
+            residential=kind == "warning" and volcano["state_code"] in _RESIDENTIAL,
         )
         for volcano in content["volcanoes"]
     )

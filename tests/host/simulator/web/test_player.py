@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from cases import faults, notices, quakes, several
+from cases import faults, notices, quakes, several, volcanoes
 from cases.writing import forecast, row, tsunami
 from eewbox.box import Box
 from eewbox_host.drills import demo
@@ -177,7 +177,7 @@ def test_everything_that_the_rules_cases_make_a_box_say_has_its_japanese(monkeyp
         box.observers.append(observe)
 
     monkeypatch.setattr(Box, "__init__", init)
-    for suite in (quakes, several, notices, faults):
+    for suite in (quakes, several, notices, volcanoes, faults):
         for name in dir(suite):
             if name.startswith("case_"):
                 getattr(suite, name)()

@@ -274,6 +274,7 @@ def test_volcano_notices():
     cities = [("4620100", "01"), ("4620100", "41"), ("4621400", "04"), ("4621400", "45")]
     assert tokens(jma.volcano(kind="15", cities=cities)) == "V506 K1 G1 L5 / CITY 4620100"
     assert tokens(jma.volcano(kind="36", cities=[])) == "V506 K1 G1 L/ / CITY"
+    assert tokens(jma.volcano(kind="25")) == "V506 K1 G2 L/ / CITY 4620100"
     assert tokens(jma.volcano("噴火速報", "52")) == "V506 K2 G1 L/ 300101150008 CITY 4620100"
     assert tokens(jma.ashfall("降灰予報（詳細）")) == "V506 K3 G1 L/ 300101130000 CITY 4620100"
 
