@@ -9,6 +9,8 @@ from eewbox.telegram import Fields, Telegram, read_count, read_intensity, read_t
 TSUNAMI_GRADES = ("advisory", "warning", "major_warning")
 NANKAI_GRADES = ("investigating", "attention", "alert")
 VOLCANO_GRADES = ("warning", "flash", "ashfall")  # not an order: each stands by itself
+ASH_GRADES = ("ash_advisory", "ash_warning", "ash_emergency")
+ASH_SLOT = "V000K4"  # ash warnings name no volcano: one telegram has the whole country
 
 _NANKAI_DAYS = (1, 7, 14)
 _SUBSEQUENT_DAYS = 7
@@ -122,6 +124,27 @@ def _volcano(notice: Notice, code: bytes, settings: Settings) -> bool:
     return True
 
 
+def _ash(notice: Notice, code: bytes, settings: Settings) -> bool:
+    """Each grade is followed by its municipalities, a prefecture to a token: G2 46:203,214 G1 45:201."""
+    at = BODY + _VOLCANO.width
+    if _VOLCANO_STATE.read(code, at)[0] == b"G0":
+        return True
+    places = _municipality_codes(settings.municipality)
+    prefecture = (" %s:" % places[0][:2]).encode()
+    wanted = [ash_code(place).encode() for place in places]
+    while not notice.grade and (at := code.find(prefecture, at + 1)) >= 0:
+        listed = code[at + len(prefecture) : code.find(b" ", at + 1)].split(b",")
+        if any(place in listed for place in wanted):
+            grade_at = code.rfind(b" G", 0, at) + 1
+            notice.grade = _grade(code[grade_at : code.find(b" ", grade_at)], ASH_GRADES)
+    return True
+
+
+def ash_code(municipality: str) -> str:
+    """Its code without the prefecture or a final 00, so that the whole country fits a box's telegram."""
+    return municipality[2:5] if municipality.endswith("00") else municipality[2:]
+
+
 def _municipality_codes(code: str | None) -> tuple[str, ...]:
     """A ward is also its city, which volcano bulletins name in its place."""
     if not code:
@@ -173,9 +196,12 @@ def decode(telegram: Telegram, settings: Settings) -> Notice | None:
     elif kind == "volcano":
         volcano, sort = _VOLCANO.read(code, BODY)
         notice.subject, notice.slot = volcano[1:].decode(), (volcano + sort).decode()
-        wanted = sort in (b"K1", b"K2", b"K3") and bool(
-            settings.municipality or notice.subject in settings.volcanoes
-        )
+        if notice.slot == ASH_SLOT:
+            notice.subject, read, wanted = "", _ash, bool(settings.municipality)
+        else:
+            wanted = sort in (b"K1", b"K2", b"K3") and bool(
+                settings.municipality or notice.subject in settings.volcanoes
+            )
     elif kind == "quake":
         event = code[BODY + 2 : BODY + 16]
         notice.subject = event.decode() if event.isdigit() else ""

@@ -22,11 +22,14 @@ _URGENCY = (
     ("tsunami", "advisory"),
     ("volcano", "residential"),
     ("volcano", "flash"),
+    ("volcano", "ash_emergency"),
     ("nankai", "alert"),
     ("volcano", "warning"),
+    ("volcano", "ash_warning"),
     ("nankai", "attention"),
     ("subsequent_quake", "advisory"),
     ("nankai", "investigating"),
+    ("volcano", "ash_advisory"),
     ("volcano", "ashfall"),
 )
 _SAVED = ("grade", "subject", "slot", "until", "height", "arrival", "level")

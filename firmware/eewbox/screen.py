@@ -6,7 +6,7 @@ and builds no text. `draw` runs only when those values have changed.
 
 from eewbox.display import pages
 from eewbox.display.canvas import HEIGHT, WIDTH
-from eewbox.notice import Notice
+from eewbox.notice import ASH_SLOT, Notice
 from eewbox.settings import Settings
 from eewbox.view import View
 
@@ -64,6 +64,8 @@ def _notice(notice: Notice, now_ms: int) -> "Scene":
         return pages.tsunami_warning, (notice.grade, notice.subject, notice.height, notice.arrival, blink)
     if notice.kind == "tsunami":
         return pages.tsunami_advisory, (notice.subject, notice.height, notice.arrival)
+    if notice.slot == ASH_SLOT:
+        return pages.ash, (notice.grade,)
     if notice.kind == "volcano":
         return pages.volcano, (notice.grade, notice.subject, notice.level, notice.residential)
     if notice.kind == "quake":

@@ -99,3 +99,29 @@ def case_14_an_eruption_waits_for_a_tsunami_warning_to_be_muted():
     bench.press().shows(sound="eruption", closed=True)
     same(bench.box.view.notice.kind, "volcano")
     same(bench.press().shows(sound=None).box.view.notice.kind, "tsunami")
+
+
+def ash(at, lists):
+    return ours("74", at, "V000 K4 G1 L/ / ASH " + lists)
+
+
+def case_an_ash_warning_sounds_shortly_at_each_rise():
+    bench = town().at(0, ash(0, "G2 46:203 G1 45:202 46:214,201"))
+    bench.shows(notices=["volcano ash_advisory"], sound="notice", subject="notice", lit="green")
+    bench.at(60, ash(60, "G3 46:201")).shows(notices=["volcano ash_emergency"], sound="notice")
+    bench.at(120, ash(120, "G2 46:201"), ash(60, "G3 46:201")).shows(
+        notices=["volcano ash_warning"], sound=None
+    )
+    restarted(bench).at(1).shows(notices=["volcano ash_warning"])
+
+
+def case_an_ash_warning_lifts_what_it_leaves_out():
+    for lifting in (ash(9, "G2 45:201 46:202,20101"), ours("74", 9, "V000 K4 G0 L/ / ASH")):
+        town().at(0, ash(0, "G2 46:201"), eruption(0, "G1 L3")).at(9, lifting).shows(
+            notices=["volcano warning"]
+        )
+
+
+def case_an_ash_warning_needs_a_municipality_or_its_city():
+    Bench(municipality="1410300").at(0, ash(0, "G2 14:100")).shows(notices=["volcano ash_warning"])
+    Bench(volcanoes="506").at(0, ash(0, "G2 46:201")).shows(notices=[], damaged=0)

@@ -91,3 +91,9 @@ def test_an_observed_floor_is_shown_as_its_value(released):
 def test_a_warning_for_residential_areas_is_an_eruption_warning(released):
     (state,), _ = released(jma.for_box(jma.volcano(kind="25")), {"municipality": "4620100"})
     assert (state["notices"], state["sound"]) == ([{"kind": "volcano", "grade": "warning"}], "notice")
+
+
+def test_an_ash_warning_for_the_whole_country_is_passed_over(released):
+    grades = {code: f"0{n % 3 + 1}" for n, code in enumerate(tables.table("municipalities"))}
+    box = {"municipality": "4620100", "volcanoes": "506"}
+    assert released(jma.for_box(jma.ash_warning(grades)), box) == released(b"", box)

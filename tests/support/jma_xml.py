@@ -216,6 +216,23 @@ def ashfall(title="降灰予報（速報）", **heading):
     return volcano(title, "07", [("4620100", "72")], extra, expires="13:00:00", **heading)
 
 
+ASH_WARNING = "火山灰警報・注意報"
+
+
+def ash_warning(grades, **heading):
+    """`grades` is JMA's code by municipality."""
+
+    def listed(what, grades):
+        items = (
+            tag("Item", tag("Kind", named(f"種別{kind}", kind)), tag("Area", named("鹿児島", code)))
+            for code, kind in grades.items()
+        )
+        return tag("VolcanoInfo", *items, type=f"{ASH_WARNING}（{what}）")
+
+    body = listed("都道府県", {"46": "02"}) + listed("対象市町村等", grades)
+    return report(ASH_WARNING, body, event="", serial="", **heading)
+
+
 ONE_OF_EACH = {
     "forecast": eew(area(), area("220", kind="19"), area("221", "4", "over", "01", None)),
     "warning": eew(area(), title=WARNING, warned=["222", "250"]),
@@ -230,6 +247,7 @@ ONE_OF_EACH = {
     "subsequent": report(SUBSEQUENT, tag("EarthquakeInfo", tag("Text", "本文"))),
     "volcano": volcano(),
     "ashfall": ashfall(),
+    "ash_warning": ash_warning({"4620100": "02", "4520100": "01"}),
     "announcement": report("地震・津波に関するお知らせ", tag("Text", "お知らせです。")),
 }
 

@@ -33,6 +33,9 @@ _ADVICE = {
     "warning": "follow officials",
     "flash": "take cover",
     "ashfall": "stay in",
+    "ash_advisory": "stay in",
+    "ash_warning": "stay in",
+    "ash_emergency": "follow officials",
 }
 # Where 弱 or 強 goes when it is alone and when it is above "or more", and where that goes.
 _SIGN_ROWS = {"ja": (34, 18, 38), "en": (26, 17, 29)}
@@ -246,6 +249,12 @@ def volcano(page: Page, grade: str, code: str, level: int | None, residential: b
     yield from page.foot(((_ADVICE[grade],),))
 
 
+def ash(page: Page, grade: str) -> "Steps":
+    yield from page.heading("volcano " + grade, grade == "ash_emergency")
+    yield from page.word("depth " + grade, 0, _MIDDLE + 8, WIDTH)
+    yield from page.foot(((_ADVICE[grade],),))
+
+
 def observed(
     page: Page,
     grade: str,
@@ -271,7 +280,7 @@ def _banner(kind: str, grade: str, subject: str, drill: bool) -> "list[Part]":
     if drill:
         return [("drill " + kind,)]  # one phrase, which no break of the line can part from its 訓練
     title = ("%s %s %s" % ("mark" if kind == "tsunami" else "banner", kind, grade),)
-    return [title, ("volcano", subject)] if kind == "volcano" else [title]
+    return [title, ("volcano", subject)] if kind == "volcano" and subject else [title]
 
 
 def _ticker(page: Page, banners: "Sequence[Banner]", others: "list[list[Part]]", area: str | None) -> "Steps":

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 
 from eewbox import heartbeat, jst
-from eewbox.notice import NANKAI_GRADES, TSUNAMI_GRADES, VOLCANO_GRADES
+from eewbox.notice import ASH_GRADES, NANKAI_GRADES, TSUNAMI_GRADES, VOLCANO_GRADES, ash_code
 from eewbox.translate import compose
 from eewbox_host.japan import tables
 
@@ -87,6 +87,18 @@ def volcano(
         f"L{compose.digits(level, 1)}",
     ]
     tokens += ["/" if until is None else jst.stamp(until), "CITY", *municipalities]
+    return _notice("74", status, cancelled, issued, tokens)
+
+
+def ash(status: str, issued: int, grades: Mapping[str, str], cancelled: bool = False) -> bytes:
+    """The ash warnings of the whole country: one of ASH_GRADES by municipality."""
+    tokens = ["V000", "K4", f"G{bool(grades):d}", "L/", "/", "ASH"]
+    for number, grade in reversed(list(enumerate(ASH_GRADES, 1))):
+        prefectures: dict[str, list[str]] = {}
+        for place in (place for place in grades if grades[place] == grade):
+            prefectures.setdefault(place[:2], []).append(ash_code(place))
+        if prefectures:
+            tokens += [f"G{number}", *(f"{code}:{','.join(places)}" for code, places in prefectures.items())]
     return _notice("74", status, cancelled, issued, tokens)
 
 

@@ -3,7 +3,7 @@
 from binascii import hexlify
 
 from eewbox import jst, screen
-from eewbox.notice import Notice
+from eewbox.notice import ASH_SLOT, Notice
 from eewbox.settings import Settings
 from eewbox.view import ALARM, CAUTION, INFO, View
 
@@ -81,6 +81,9 @@ VIEWS = (
     ("volcano-residential", front(notice("volcano", "warning", subject="217", residential=True))),
     ("volcano-flash", front(notice("volcano", "flash", subject="552"))),
     ("volcano-ashfall", front(notice("volcano", "ashfall", subject="506"))),
+    ("volcano-ash-advisory", front(notice("volcano", "ash_advisory", slot=ASH_SLOT))),
+    ("volcano-ash-warning", front(notice("volcano", "ash_warning", slot=ASH_SLOT))),
+    ("volcano-ash-emergency", front(notice("volcano", "ash_emergency", slot=ASH_SLOT))),
     ("observed", front(notice("quake", "5-", epicentre="289", magnitude=61, depth_km=50, tsunami=0))),
     (
         "observed-or-more",

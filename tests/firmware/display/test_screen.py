@@ -77,7 +77,7 @@ def all_notices(scenes, drill=False):
         scenes.notice(kind, grade, drill, subject=subjects.get(kind, ""))
         for kind in grades
         for grade in grades[kind]
-    ]
+    ] + [scenes.notice("volcano", grade, drill, slot=notice.ASH_SLOT) for grade in notice.ASH_GRADES]
 
 
 @pytest.mark.parametrize("kind", ["area", "epicentre", "coast", "volcano"])

@@ -58,6 +58,9 @@ _WORDS = {
     "volcano warning": "噴火警報",
     "volcano flash": "噴火速報",
     "volcano ashfall": "降灰予報",
+    "volcano ash advisory": "火山灰注意報",
+    "volcano ash warning": "火山灰警報",
+    "volcano ash emergency": "火山灰警報（原則避難）",
     "volcano lifted": "火山の情報の解除",
     "quake lifted": "地震情報の取消",
     # Faults

@@ -2,6 +2,7 @@
 
 import re
 
+from eewbox.notice import ASH_GRADES
 from eewbox_host.japan import tables
 from eewbox_host.telegrams import compose
 from eewbox_host.telegrams.xml import parts
@@ -14,7 +15,9 @@ _NOTICES = {"VFVO50": "warning", "VFVO56": "flash", "VFVO54": "ashfall", "VFVO55
 _LASTS_S = {"flash": 3 * 3600, "ashfall": 6 * 3600}
 _MAX_PAIRS = 20_000  # each volcano's notice repeats the municipalities, so their product bounds the work
 _LEVELS = {"11": 1, "12": 2, "13": 3, "14": 4, "15": 5}
-_NO_WARNING = ("04", "05", "11", "21", "35", "45")
+_NO_WARNING = ("04", "05", "11", "21", "35", "45")  # in an eruption warning only: 35 is also 3 cm of ash
+_ASH_WARNING = "VFVO70"
+_ASH_CODES = {"00": None, "01": "ash_advisory", "02": "ash_warning", "03": "ash_emergency"}
 _RESIDENTIAL = ("24", "25")  # 山麓厳重警戒 and 居住地域厳重警戒, at a volcano with no alert levels
 _VOLCANO_IN_ID = re.compile("(?:[0-9]+_)?([0-9]{3})")
 _PROSE = {
@@ -37,7 +40,9 @@ def read(report: Element, heading: Content) -> Content:
             municipalities += [parts.place(area, 7) | _state(item) for area in areas]
         else:
             sea_areas += [parts.place(area) | _state(item) for area in areas]
-    if not volcanoes and heading["type"] in _NOTICES:
+    if heading["type"] == _ASH_WARNING:
+        municipalities = [] if heading["cancelled"] else _ash_warnings(body)
+    elif not volcanoes and heading["type"] in _NOTICES:
         if not heading["cancelled"]:
             raise body["VolcanoInfo"].refusal("it names no volcano")
         volcanoes = [_cancelled_volcano(report["Head/EventID"])]
@@ -54,6 +59,21 @@ def read(report: Element, heading: Content) -> Content:
         ],
         **{key: prose[tag].string() for key, tag in _PROSE.items()},
     }
+
+
+def _ash_warnings(body: Element) -> list[Content]:
+    """Whatever this leaves out is lifted, so a list or a grade that cannot be read refuses the bulletin."""
+    lists = [each for each in body.all("VolcanoInfo") if "市町村" in each.attribute("type")]
+    if not lists:
+        raise body["VolcanoInfo"].refusal("it has no list of municipalities")
+    return [
+        parts.place(area, 7)
+        | _state(item)
+        | {"grade": item["Kind/Code"].choice(_ASH_CODES, "a grade of ash")}
+        for each in lists
+        for item in each.all("Item")
+        for area in item.all("Area") or [item["Area"]]
+    ]
 
 
 def _state(item: Element) -> Content:
@@ -138,14 +158,22 @@ def _polygon(polygon: Element) -> list[list[float | None]]:
 
 
 def for_box(content: Content) -> bytes:
+    sent = seconds(content["sent"])
+    if content["type"] == _ASH_WARNING:
+        graded = [place for place in content["municipalities"] if place["grade"]]
+        graded.sort(
+            key=lambda place: ASH_GRADES.index(place["grade"])
+        )  # of two for one place, the higher stays
+        grades = {place["code"]: place["grade"] for place in graded}
+        return compose.ash(content["status"], sent, grades, content["cancelled"])
     kind = _NOTICES.get(content["type"])
     if not kind:
         return b""
-    sent = seconds(content["sent"])
+    lifted = _NO_WARNING if kind == "warning" else ()
     until = seconds(content["expires"]) if content["expires"] else None
     if until is None and kind in _LASTS_S:
         until = sent + _LASTS_S[kind]
-    covered = [place["code"] for place in content["municipalities"] if place["state_code"] not in _NO_WARNING]
+    covered = [place["code"] for place in content["municipalities"] if place["state_code"] not in lifted]
     if len(covered) * len(content["volcanoes"]) > _MAX_PAIRS:
         raise ValueError("too many volcanoes and municipalities")
     return b"".join(
@@ -154,7 +182,7 @@ def for_box(content: Content) -> bytes:
             sent,
             volcano["code"],
             kind,
-            not content["cancelled"] and volcano["state_code"] not in _NO_WARNING,
+            not content["cancelled"] and volcano["state_code"] not in lifted,
             volcano["level"],
             until,
             dict.fromkeys(covered),

@@ -1,6 +1,9 @@
 import pytest
 
+from eewbox import notice, settings, telegram
+from eewbox.framing import Framer
 from eewbox_host.errors import Refused
+from eewbox_host.japan import tables
 from eewbox_host.telegrams import describe
 from eewbox_host.telegrams.xml import bulletin
 from support import jma_xml as jma
@@ -154,6 +157,15 @@ def test_nankai_commentary_gives_nothing():
             ("volcano", "flash"),
         ),
         (jma.ashfall(), cancel("降灰予報（速報）", event="506", **LATER), ("volcano", "ashfall")),
+        *(
+            (jma.ash_warning({"4620100": "02"}), lifting, ("volcano", "ash_warning"))
+            for lifting in (
+                jma.ash_warning({"4620100": "00"}, **LATER),
+                jma.ash_warning({"4620300": "02"}, **LATER),
+                jma.ash_warning({}, **LATER),
+                cancel(jma.ASH_WARNING, event="", **LATER),
+            )
+        ),
     ],
     ids=lambda value: "" if isinstance(value, str) else "-".join(value),
 )
@@ -283,6 +295,7 @@ def test_volcano_notices():
     "title",
     [
         "降灰予報（定時）",
+        "火山灰予報（定時）",
         "火山の状況に関する解説情報",
         "噴火に関する火山観測報",
         "推定噴煙流向報",
@@ -294,11 +307,44 @@ def test_routine_volcano_bulletins_give_nothing(title):
     assert for_box(jma.ashfall(title)) == for_box(cancel(title, event="506")) == b""
 
 
+@pytest.mark.parametrize("title", ["火山灰予報（速報）", "火山灰予報（詳細）"])
+def test_in_a_renamed_ash_forecast_35_is_a_depth(title):
+    xml = jma.volcano(title, "22", [("4620100", "35")], expires="13:00:00")
+    assert tokens(xml) == "V506 K3 G1 L/ 300101130000 CITY 4620100"
+
+
+def test_an_ash_warning():
+    given = {"4520100": "01", "4620100": "03", "4620300": "02", "4621502": "02", "4649200": "00"}
+    xml = jma.ash_warning(given)
+    assert tokens(xml) == "V000 K4 G1 L/ / ASH G3 46:201 G2 46:203,21502 G1 45:201"
+    found = content(xml)
+    assert (found["type"], found["volcanoes"], found["sea_areas"]) == ("VFVO70", [], [])
+    assert [place["code"] for place in found["municipalities"]] == list(given)
+    assert "種別03" in describe.describe(found)
+
+
+@pytest.mark.parametrize(
+    ("good", "bad"),
+    [(">03<", ">07<"), ("対象市町村等", "地域"), ("Area>", "Place>"), (">4620100<", ">46201<")],
+)
+def test_an_ash_warning_that_cannot_be_read_lifts_nothing(good, bad):
+    with pytest.raises(Refused):
+        for_box(jma.ash_warning({"4620100": "03"}).replace(good, bad))
+
+
+def test_an_ash_warning_for_the_whole_country_fits_a_box():
+    given = {code: f"0{n % 3 + 1}" for n, code in enumerate(tables.table("municipalities"))}
+    (code,) = Framer().feed(for_box(jma.ash_warning(given)))
+    for place, grade in given.items():
+        shown = notice.decode(telegram.decode(code), settings.from_values({"municipality": place}))
+        assert (shown.grade, shown.until) == (notice.ASH_GRADES[int(grade) - 1], None), place
+
+
 def test_a_damaged_detail_does_not_cost_a_box_the_tsunami_warning():
     xml = tsunami(coast("210", kind="99"), coast("250", metres="tall"), coast()).replace(">NaN<", ">big<")
     told = []
-    notice = bulletin.read(xml.encode(), told.append).for_box()
-    assert notice[26:] == b"TSU 250 G2 H/ / 220 G2 H3 300101124000 9999=\n"
+    sent = bulletin.read(xml.encode(), told.append).for_box()
+    assert sent[26:] == b"TSU 250 G2 H/ / 220 G2 H3 300101124000 9999=\n"
     assert "'big' is not a number" in told[0]
     with pytest.raises(Refused):
         bulletin.read(xml.encode())
