@@ -205,6 +205,7 @@ class Box:
         view = self.alerts.view(now_ms, self.clock.trusted_ms(now_ms), self._is_quiet(time), bool(faults))
         self._drive("buzz", panel.tone(view, self.settings), now_ms)
         view.time, view.faults, view.forecasts = time, faults, forecasts
+        view.notices_down = self._health.notices_down
         if now_ms < RESTART_SHOWN_MS:
             view.restart = self._restart
         self._drive("relay", (view.relay,), now_ms)
@@ -269,6 +270,7 @@ class Box:
                 view.countdown,
                 view.drill,
                 view.event_id,
+                view.notices_down,
             ),
             (view.sound, view.sounds_started, view.relay, [(n.kind, n.grade, n.drill) for n in view.notices]),
         )
@@ -294,6 +296,7 @@ class Box:
             "sounds_started": view.sounds_started,
             "relay": view.relay,
             "notices": [_describe(shown) for shown in view.notices],
+            "notices_down": view.notices_down,
         }
 
 

@@ -16,6 +16,8 @@ class Health:
     "clock"         it was never set
     """
 
+    notices_down = False  # as of the last check: a sender says that it has no feed of the other notices
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._alive_until_ms: dict[str, int] = {}  # by link
@@ -45,4 +47,6 @@ class Health:
             faults.append(("tsunami_feed", ""))
         if not clock_set:
             faults.append(("clock", ""))
+        said = [beat.notices for beat in alive if beat]
+        self.notices_down = False in said and True not in said
         return tuple(faults), forecasts

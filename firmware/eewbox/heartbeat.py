@@ -22,6 +22,9 @@ class Heartbeat:
         self.forecasts, self.warnings, self.tsunami = [
             None if token[2:] == b"/" else token[2:] == b"1" for token in tokens[2:]
         ]
+        # The feed of Nankai Trough, subsequent-quake and volcano notices. Older senders say nothing of it.
+        at = BODY + _FIELDS.width
+        self.notices = {b"HN1 ": True, b"HN0 ": False}.get(telegram.code[at : at + 4])
 
 
 def encode(

@@ -51,10 +51,15 @@ def _quiet(view: View, settings: Settings) -> "Scene":
     turn = 0 if still else view.now_ms // QUIET_TURN_MS
     page = (settings.language, turn, view.now_ms // SHIFT_MS + 1, False, False, None)
     banners = tuple([(n.kind, n.grade, n.subject, n.drill) for n in view.notices]) if view.notices else ()
+    remarks: tuple[str, ...] = ("restart " + view.restart,) if view.restart else ()
+    if view.notices_down and (
+        settings.nankai or settings.subsequent_quake or settings.municipality or settings.volcanoes
+    ):
+        remarks += ("notices down",)
     if view.faults:
-        return page, pages.fault, (view.faults, view.restart, banners, settings.area)
+        return page, pages.fault, (view.faults, remarks, banners, settings.area)
     minute = None if view.time is None else view.time // 60
-    return page, pages.idle, (minute, view.forecasts, view.restart, banners, settings.area)
+    return page, pages.idle, (minute, view.forecasts, remarks, banners, settings.area)
 
 
 def _notice(notice: Notice, now_ms: int) -> "Scene":

@@ -63,4 +63,5 @@ class View:
     # Why the box may be deaf, worst first, as (cause, detail); the causes are listed in health.
     faults: tuple[tuple[str, str], ...] = ()
     forecasts = True  # False when the feeds bring warnings only
+    notices_down = False  # no feed of Nankai Trough, subsequent-quake and volcano notices works; not a fault
     restart: str | None = None  # for a minute after a start: "power", "watchdog", "crash" or "reset"

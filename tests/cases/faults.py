@@ -29,6 +29,16 @@ def case_17_feeds():
     Bench(beat="TV1 HF1 HW1 HT0", coast="220").shows(faults=(("tsunami_feed", ""),))
 
 
+def case_17_the_other_notices_being_down_is_told_but_is_no_fault():
+    bench = Bench(beat="TV1 HF1 HW1 HT1 HN0").at(10).at(700)
+    bench.shows(notices_down=True, faults=(), lit="green", sound=None, subject="idle")
+    bench.wires[1].data = heartbeat(701)
+    bench.at(701).shows(notices_down=True)
+    bench.wires[1].data = heartbeat(702, "TV1 HF1 HW1 HT1 HN1")
+    bench.at(702).shows(notices_down=False).at(737).shows(notices_down=True)
+    Bench().shows(notices_down=False)
+
+
 def case_17_one_good_link_is_enough():
     bench = Bench(beat="TV1 HF0 HW0 HT0")
     bench.wires[1].data = heartbeat(1)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from cases.writing import heartbeat
 from eewbox_host.japan import tables
 from support import jma_xml as jma
 
@@ -97,3 +98,8 @@ def test_an_ash_warning_for_the_whole_country_is_passed_over(released):
     grades = {code: f"0{n % 3 + 1}" for n, code in enumerate(tables.table("municipalities"))}
     box = {"municipality": "4620100", "volcanoes": "506"}
     assert released(jma.for_box(jma.ash_warning(grades)), box) == released(b"", box)
+
+
+def test_the_health_of_the_other_notices_is_passed_over(released):
+    (state,), _ = released(heartbeat(9, "TV1 HF1 HW1 HT1 HN0"), {"beat": None})
+    assert (state["faults"], state["damaged"]) == ([], 0)

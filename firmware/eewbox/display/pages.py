@@ -283,11 +283,11 @@ def _banner(kind: str, grade: str, subject: str, drill: bool) -> "list[Part]":
     return [title, ("volcano", subject)] if kind == "volcano" and subject else [title]
 
 
-def _ticker(page: Page, banners: "Sequence[Banner]", others: "list[list[Part]]", area: str | None) -> "Steps":
-    """The last line: the notices in force and `others` in turn, or else the place."""
+def _ticker(page: Page, banners: "Sequence[Banner]", remarks: "Sequence[str]", area: str | None) -> "Steps":
+    """The last line: the notices in force and the phrases of `remarks` in turn, or else the place."""
     items = [_banner(*banner) for banner in banners if banner[0] != "quake"]
     notices = len(items)
-    items += others
+    items += [[(remark,)] for remark in remarks]
     if not items and area:
         items.append([("area", area)])
     if items:
@@ -301,7 +301,7 @@ def idle(
     page: Page,
     minute: int | None,
     forecasts: bool,
-    restart: str | None,
+    remarks: tuple[str, ...],
     banners: "Sequence[Banner]",
     area: str | None,
 ) -> "Steps":
@@ -317,13 +317,13 @@ def idle(
         for digit in _clock(minute * 60):
             x = page.put(page.numerals(digit), x, 14)
             yield
-    yield from _ticker(page, banners, [[("restart " + restart,)]] if restart else [], area)
+    yield from _ticker(page, banners, remarks, area)
 
 
 def fault(
     page: Page,
     faults: "Sequence[tuple[str, str]]",
-    restart: str | None,
+    remarks: tuple[str, ...],
     banners: "Sequence[Banner]",
     area: str | None,
 ) -> "Steps":
@@ -339,7 +339,4 @@ def fault(
         yield from page.word(known, 0, 19 + LINE, page.room)
     else:
         yield from page.text((detail[:_LONGEST_DETAIL],), 19 + LINE)
-    others: list[list[Part]] = [[("also " + other,)] for other, _ in faults[1:]]
-    if restart:
-        others.append([("restart " + restart,)])
-    yield from _ticker(page, banners, others, area)
+    yield from _ticker(page, banners, ["also " + other for other, _ in faults[1:]] + list(remarks), area)

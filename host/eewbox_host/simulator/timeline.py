@@ -32,6 +32,8 @@ def summary(state: Record) -> str:
     for notice in state["notices"]:
         more = " or more" if notice.get("or_more") else ""
         words.append(f"{notice['kind']} {notice['grade']}{more}".replace("_", " "))
+    if state.get("notices_down"):
+        words.append("no volcano or Nankai feed")
     words.append(f"sound: {state['sound']}" if state["sound"] else "silent")
     return ", ".join(words + ["relay closed"] * state["relay"])
 

@@ -48,6 +48,7 @@ VIEWS = (
     ("idle", view()),
     ("idle-warnings-only", view(forecasts=False, now_ms=180_000)),
     ("idle-restart", view(restart="watchdog")),
+    ("idle-notices-down", view(notices_down=True)),
     ("idle-nankai", view(notices=(NANKAI,))),
     ("idle-volcano", view(notices=(VOLCANO,))),
     ("info", quake(level=INFO, warned=False, intensity=None, countdown=None, magnitude=48)),

@@ -160,6 +160,21 @@ def test_every_notice_in_force_gets_its_turn_on_the_quiet_screens(scenes, draw):
             assert any(key.endswith(banner) for key in keys)
 
 
+def test_only_a_box_that_wants_the_other_notices_says_that_they_are_down(scenes, draw):
+    down = scenes.view(notices_down=True)
+    assert "notices down" in draw(down) and "notices down" in draw(scenes.fault(*DEAF, notices_down=True))
+    none = {"nankai": False, "subsequent_quake": False}
+    for wanted in (
+        {},
+        {"nankai": True},
+        {"subsequent_quake": True},
+        {"municipality": "4620100"},
+        {"volcanoes": ("506",)},
+    ):
+        settings = scenes.made(Settings(), **none | wanted)
+        assert (screen.layout(down, settings) != screen.layout(scenes.view(), settings)) == bool(wanted)
+
+
 def test_a_fault_names_its_cause(scenes, draw):
     for word in ("wifi", "dns", "refused", "silent", "network failed", "bad key", "certificate", "no date"):
         assert "trouble " + word in draw(scenes.fault(("no_data", word)))

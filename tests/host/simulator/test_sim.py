@@ -42,6 +42,7 @@ def test_a_line_after_each_telegram_and_each_change(sim):
         "sound": "alarm",
         "sounds_started": 1,
         "long_period": None,
+        "notices_down": False,
         "relay": True,
         "notices": [],
     }

@@ -68,6 +68,7 @@ _WORDS = {
     "no data": "受信なし",
     "eew feed": "地震速報が不通",
     "tsunami feed": "津波情報が不通",
+    "no volcano or Nankai feed": "火山・南海トラフの情報が不通",
     "clock": "時刻が未設定",
     "settings": "設定の誤り",
     "link dns": "DNSで名前を引けない",
