@@ -113,7 +113,7 @@ class Noticeboard:
             posting.front_until_ms = now_ms + ERUPTION_MS
         elif notice.kind != "quake":
             posting.sound = Sound("notice", notice.drill, NOTICE_SOUND_MS)
-        if not notice.drill and notice.kind != "quake" and (before or notice.grade):
+        if not notice.drill and notice.kind != "quake" and (notice.grade or (held and held.notice.grade)):
             self.revision += 1
         if len(self._postings) > MAX_NOTICES:
             self._forget_one(now_ms, time_ms)

@@ -1,7 +1,7 @@
 """The table of notices, and rules 14 to 16."""
 
 from cases.bench import Bench
-from cases.writing import forecast, ours, row, tsunami
+from cases.writing import forecast, ours, row, same, tsunami
 
 DAY = 86_400
 WARNING = "220 G2 H3 300101123000"
@@ -149,3 +149,12 @@ def case_16_a_drill_or_a_test_never_touches_a_live_notice():
         bench.shows(notices=["tsunami warning"], sound="tsunami", sounds_started=1)
     coastal().at(0, tsunami(0, WARNING, "20")).shows(notices=[])
     coastal().at(0, tsunami(0, WARNING, "01")).shows(drill=True, sound="tsunami", closed=False)
+
+
+def case_15_nothing_in_force_is_no_news():
+    bench = coastal(municipality="4620100")
+    bench.at(0, tsunami(0, ""), ours("72", 0, "G0"), ours("73", 0, "G0"))
+    bench.at(0, ours("74", 0, "V506 K1 G0 L/ / CITY"), ours("74", 0, "V000 K4 G0 L/ / ASH"))
+    bench.shows(notices=[], sounds_started=0, subject="idle", lit="green", damaged=0)
+    same(bench.box.alerts.noticeboard.revision, 0)  # so flash is not written
+    bench.at(1, tsunami(0, WARNING)).shows(sound="tsunami")

@@ -23,7 +23,7 @@ RELEASED_LOG = (
 BOX = f"""
 sys.path.append({str(Path(__file__).parents[1])!r})
 from cases.bench import Bench
-from cases.writing import ours, tsunami
+from cases.writing import ours
 from eewbox.edge.journal import Journal
 
 def start():
@@ -61,3 +61,25 @@ journal.step(bench.{then}.ms + 5000, -1000)
 result = start()[0].at(20).box.view.sound
 """)
     assert heard == sound
+
+
+@pytest.mark.parametrize(
+    ("kind", "raised", "lifted", "after_s"),
+    [
+        ("71", "TSU 220 G3 HHUGE NOW", "TSU", 60),
+        ("72", "G3", "G0", 60),
+        ("72", "G1", "G0", 2 * 86_400),  # it has expired, but a box that starts without a clock cannot tell
+        ("73", "G1", "G0", 60),
+        ("74", "V506 K1 G1 L5 / CITY 4620100", "V506 K1 G0 L/ / CITY", 60),
+        ("74", "V000 K4 G1 L/ / ASH G2 46:201", "V000 K4 G0 L/ / ASH", 60),
+    ],
+)
+def test_a_lifted_notice_does_not_come_back(run, kind, raised, lifted, after_s):
+    restored = run(f"""
+result = []
+for at, tokens in ((0, {raised!r}), ({after_s}, {lifted!r})):
+    bench, journal = start()
+    journal.step(bench.at(at, ours({kind!r}, at, tokens)).ms, -1000)
+    result.append(len(start()[0].box.alerts.noticeboard.in_force(0, None)))
+""")
+    assert restored == [1, 0]
