@@ -5,6 +5,14 @@ from eewbox.framing import BODY, Damaged, Framer
 from eewbox.tables import names
 from eewbox.translate import compose
 
+try:
+    from micropython import const
+except ImportError:  # CPython
+
+    def const(value: int) -> int:  # type: ignore[misc]
+        return value
+
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -19,6 +27,13 @@ _POSITION = (("1点", "1"), ("レベル", "1"), ("2点", "2"), ("3点", "3"), ("
 _MAGNITUDE = (("レベル", "8"), ("仮定", "8"), ("防災科研", "2"), ("混在", "4"), ("全点全相", "5"))
 _LEVEL_METHOD = "最大予測震度のみ"
 
+# Places in a row: "222 S5+5- 000020 10".
+_AREA_END = const(3)
+_UPPER = const(5)
+_LOWER = const(7)
+_WARNED = const(17)
+_ROW_END = const(19)
+
 
 def translate(message: "Json") -> bytes:
     """The telegram of one message; nothing for a heartbeat or another of Wolfx's feeds. Raises ValueError."""
@@ -28,8 +43,8 @@ def translate(message: "Json") -> bytes:
         return b""
     original = _original(message.get("OriginalText"))
     if original and _agrees(original, message):
-        code = original.code
-        return code[: BODY - 4] + b"C11 " + code[BODY:] + b"9999=\n"
+        code = original.code if original.cancelled else _completed(original, message)
+        return code[: BODY - len(b"C11 ")] + b"C11 " + code[BODY:] + b"9999=\n"
     return _build(message, original)
 
 
@@ -54,16 +69,71 @@ def _agrees(report: telegram.Report, message: "Json") -> bool:
     said: Json = {"isCancel": report.cancelled, "EventID": report.event_id}
     if report.status != "test":  # which no flag can say
         said["isTraining"] = report.status == "drill"
-    if not report.cancelled:
-        said.update({"isWarn": report.warning, "isFinal": report.final})
-        if not report.heading:
-            said["Serial"] = report.number
+    if not report.cancelled and not report.heading:  # a type 47 has lists that the JSON cannot rebuild
+        said.update({"isWarn": report.warning, "isFinal": report.final, "Serial": report.number})
     return all(message.get(key) is None or str(message[key]) == str(said[key]) for key in said)
+
+
+def _completed(report: telegram.Report, message: "Json") -> bytes:
+    """The text's code, with what only WarnArea says. Either may have areas that the other lacks."""
+    code, written = report.code, _written_rows(report)
+    listed = _listed_rows(message, report.issued) or []
+    rows = _merge(written, listed)
+    if rows != written:
+        finer = [
+            at for at in (code.find(b"ECI ", report.rows_at), code.find(b"EII ", report.rows_at)) if at > 0
+        ]
+        rest = code[min(finer) :] if finer else b""
+        code = code[: report.rows_at] + ("EBI %s " % " ".join(rows)).encode() + rest
+    start, end = code.find(b" PBI "), code.find(b" NCP ")
+    if 0 < start < end:  # a type 47's list of all warned areas
+        areas = code[start:end]
+        for row in listed:
+            area = b" " + row[:_AREA_END].encode()
+            if row[_WARNED] == "1" and area not in areas:
+                areas = areas.replace(b" 000", b"").replace(b" ///", b"") + area
+        code = code[:start] + areas + code[end:]
+    return code
+
+
+def _written_rows(report: telegram.Report) -> list[str]:
+    """The areas' rows in OriginalText."""
+    starts = [at - _AREA_END - 1 for place, at in report.places() if len(place) == _AREA_END]
+    return [report.code[at : at + _ROW_END].decode() for at in starts]
+
+
+def _listed_rows(message: "Json", issued: int) -> list[str] | None:
+    """The rows in WarnArea, or None if that is no list of areas."""
+    areas = message.get("WarnArea") or []
+    if not isinstance(areas, list) or len(areas) > MAX_ROWS:
+        return None
+    return [row for row in [_row(area, issued) for area in areas if isinstance(area, dict)] if row]
+
+
+def _merge(first: list[str], second: list[str]) -> list[str]:
+    """One row an area: the stronger, or else the first, and warned if either is."""
+    rows: list[str] = []
+    places: dict[str, int] = {}
+    for row in first + second:
+        at = places.setdefault(row[:_AREA_END], len(rows))
+        if at == len(rows):
+            rows.append(row)
+        elif row != rows[at]:
+            best = row if _strength(row) > _strength(rows[at]) else rows[at]
+            warned = "1" in (row[_WARNED], rows[at][_WARNED])
+            rows[at] = best[:_WARNED] + "1" + best[_WARNED + 1 :] if warned else best
+    return rows
+
+
+def _strength(row: str) -> int:
+    """The intensity that a box takes from a row, or -1."""
+    upper, lower = [intensity.FROM_CODE[row[at : at + 2].encode()] for at in (_UPPER, _LOWER)]
+    return upper if upper is not None else lower if lower is not None else -1
 
 
 def _build(message: "Json", original: telegram.Report | None) -> bytes:
     cancelled = message.get("isCancel") is True
-    issued = _time(message.get("AnnouncedTime"))
+    issued = read_time(message.get("AnnouncedTime"))
     if cancelled and original and original.event_id == str(message.get("EventID")):
         issued = max(issued or 0, original.issued)  # a cancel takes back only what is no later than itself
     if issued is None:
@@ -75,17 +145,17 @@ def _build(message: "Json", original: telegram.Report | None) -> bytes:
     if cancelled:
         kind, body = "39", compose.forecast(event_id, serial)
     else:
-        kind, body = _forecast(message, event_id, serial, issued)
-    origin = compose.origin(_time(message.get("OriginTime")))
+        rows = _listed_rows(message, issued)
+        if rows is None:
+            raise ValueError("WarnArea is not a list of at most %d areas" % MAX_ROWS)
+        if original and (original.event_id, original.issued, original.status) == (event_id, issued, status):
+            rows = _merge(rows, _written_rows(original))
+        kind, body = _forecast(message, event_id, serial, rows)
+    origin = compose.origin(read_time(message.get("OriginTime")))
     return compose.telegram(kind, office, status, cancelled, issued, [origin] + body)
 
 
-def _forecast(message: "Json", event_id: str, serial: int, issued: int) -> tuple[str, list[str]]:
-    areas = message.get("WarnArea") or []
-    if not isinstance(areas, list) or len(areas) > MAX_ROWS:
-        raise ValueError("WarnArea is not a list of at most %d areas" % MAX_ROWS)
-    rows = [row for row in [_row(area, issued) for area in areas if isinstance(area, dict)] if row]
-
+def _forecast(message: "Json", event_id: str, serial: int, rows: list[str]) -> tuple[str, list[str]]:
     level_method = _LEVEL_METHOD in str(message.get("CodeType"))
     assumed = message.get("isAssumption") is True
     accuracy = message.get("Accuracy")
@@ -130,7 +200,7 @@ def _row(area: "Json", issued: int) -> str | None:
     if lower is None or "以上" in str(area.get("Shindo1")):  # "or more": the one value is a floor
         lower, upper = lower if upper is None else upper, None
     clock = str(area.get("Time"))
-    time = _time(clock) if len(clock) > 6 else _time("20" + jst.stamp(issued)[:6] + clock)
+    time = read_time(clock) if len(clock) > 6 else read_time("20" + jst.stamp(issued)[:6] + clock)
     arrive = str(area.get("Arrive"))
     return compose.row(
         code, lower, upper, time, area.get("Type") == "警報", "既に" in arrive, "PLUM" in arrive
@@ -158,7 +228,7 @@ def _number(value: "Any", low: float, high: float) -> float | None:
     return number if low <= number <= high else None
 
 
-def _time(value: object) -> int | None:
+def read_time(value: object) -> int | None:
     """YYYY/MM/DD hh:mm:ss."""
     stamp = str(value).replace("/", "").replace(":", "").replace(" ", "").encode()
     try:

@@ -119,6 +119,53 @@ def test_the_flags_have_the_last_word(translate):
     assert (drill.status, warning.warning, test.status, test.office) == ("drill", True, "test", "04")
 
 
+def rows(text):
+    return {row.place: (row.intensity, row.warning) for row in read(text).rows()}
+
+
+def entry(name, intensity, sort):
+    return AREAS[0] | {"Chiiki": name, "Shindo1": intensity, "Shindo2": intensity, "Type": sort}
+
+
+def test_the_two_lists_are_merged_and_neither_lowers_the_other(translate):
+    listed = [
+        entry("宮城県中部", "不明", "予報"),
+        entry("宮城県北部", "5弱", "予報"),
+        entry("岩手県内陸南部", "3", "警報"),
+        entry("どこか", "7", "警報"),
+    ]
+    merged = {"222": (6, True), "220": (5, False), "221": (4, False), "213": (3, True)}
+    finer = TEXT.replace("9999=", "ECI 04100 S0404 000020 00 9999=")
+    bare = TEXT[: TEXT.index("EBI")] + "9999="
+    message = MESSAGE | {"WarnArea": listed}
+    both, towns, alone, rebuilt, flagged, nonsense, other = translate(
+        message,
+        message | {"OriginalText": finer},
+        message | {"OriginalText": bare},
+        message | {"isFinal": True},
+        MESSAGE | {"WarnArea": [entry("宮城県南部", "3", "警報")]},
+        MESSAGE | {"WarnArea": "none"},
+        message | {"EventID": "20300101235954"},
+    )
+    assert rows(both) == rows(rebuilt) == merged and "222 S5+5- 000020 10" in both
+    assert rows(towns) == merged | {"04100": (4, False)}
+    assert rows(alone) == rows(other) == {"222": (None, False), "220": (5, False), "213": (3, True)}
+    assert "221 S0404 ////// 11" in flagged and nonsense == TEXT + "\n"
+
+
+@pytest.mark.parametrize("warned, areas", [("222 250", ["222", "250", "213"]), ("000", ["222", "213"])])
+@pytest.mark.parametrize("flags", [{}, {"isWarn": False, "isFinal": True}])
+def test_a_warning_keeps_its_own_list_and_gains_the_other(translate, warned, areas, flags):
+    text = (
+        "47 03 00 300101235958 C11 300101235950 ND20300101235953 NCPN01 9738 N381 E1429 010 PRC0000/ "
+        f"CAI 0000 CPI 0000 CBI 000 PAI 9920 PPI 9040 PBI {warned} NCP "
+    ) + TEXT[TEXT.index("ND") :].replace("NCN004", "NCN0//")
+    listed = [*AREAS, entry("岩手県内陸南部", "3", "警報")]
+    (merged,) = translate(MESSAGE | flags | {"OriginalText": text, "WarnArea": listed})
+    assert (read(merged).type, read(merged).lists()["PBI"]) == ("47", areas)
+    assert rows(merged) == rows(TEXT + " ") | {"213": (3, True)}
+
+
 def test_assumed_and_unknown_values(translate):
     one_station = {
         "Epicenter": "P 波／S 波レベル超え、IPF 法（1 点）、または仮定震源要素",
