@@ -125,7 +125,7 @@ class Box:
             ours = not isinstance(message, telegram.Report) and message.office == heartbeat.OFFICE
             if ours and message.type == heartbeat.TYPE:
                 beat = heartbeat.Heartbeat(message)
-                self.clock.set(beat.time_ms, now_ms, beat.vouched)
+                self.clock.set(beat.time_ms, now_ms, beat.vouched, link.name)
                 self._health.heard(link.name, now_ms + link.silence_ms, beat)
                 self._beat_ms = now_ms
                 return
