@@ -13,10 +13,12 @@ import sys
 
 from eewbox import settings, telegram
 from eewbox.alert import Alerts
+from eewbox.clock import Clock
 from eewbox.framing import Damaged, Framer
 from eewbox.net.websocket import Client
 from eewbox.site import Site
 from eewbox.translate.wolfx_stream import WolfxStream
+from eewbox.translate.wolfx_watch import Watch
 
 SETTINGS = settings.from_values({"area": "222"})
 # The key and its answer are the example in RFC 6455, section 1.3.
@@ -111,11 +113,11 @@ def frames(text):
 
 
 def connect(data, size):
-    client, stream = Client("feed", "/", lambda count: NONCE[:count]), WolfxStream("222")
+    client, stream = Client("feed", "/", lambda count: NONCE[:count]), WolfxStream("222", Watch(Clock()))
     heard = b""
     for at in range(0, len(data), size):
         for piece, last in client.feed(data[at : at + size]):
-            heard += stream.feed(piece, last)
+            heard += stream.feed(piece, last, 0)
     return heard, client.ended, client.take_unsent()
 
 

@@ -13,6 +13,8 @@ _TESTS = Path(__file__).parents[1]
 class Networked:
     """`box["level"]` is what the last turn showed: the state, and the rest that micropython/networked.py lists."""
 
+    may_fail = False  # whether a part of the box may log a failure
+
     def __init__(self, micropython, folder):
         self.folder, self.ms, self.telegrams, self.servers = folder, 0, [], []
         self.dns = self.serve(UdpServer(lambda query: [dns_reply(query)]))
@@ -54,8 +56,9 @@ class Networked:
             server.pump()
         self._tell([self.ms, code])
         self._seen = json.loads(self._process.stdout.readline())
-        assert all(record["record"] == "telegram" for record in self["records"]), self["records"]
-        self.telegrams += self["records"]
+        telegrams = [record for record in self["records"] if record["record"] == "telegram"]
+        assert self.may_fail or telegrams == self["records"], self["records"]
+        self.telegrams += telegrams
 
     def run(self, seconds, step_ms=100):
         for _ in range(int(seconds * 1000 / step_ms)):

@@ -135,7 +135,7 @@ class WolfxPeer(Peer):
         self._in, self._out = ssl.MemoryBIO(), ssl.MemoryBIO()
         self._tls = context.wrap_bio(self._in, self._out, server_side=True)
         self.request, self.frames, self.pongs = None, [], pongs
-        self._first, self._cached = first, cached
+        self._first, self.cached = first, cached
 
     def take(self, data):
         self._in.write(data)
@@ -157,15 +157,17 @@ class WolfxPeer(Peer):
             self.frames.append((kind, payload))
             if kind == 9 and self.pongs:
                 self.send(frame(10, payload))
-            if payload == b"query_jmaeew" and self._cached:
-                self.say(self._cached)
+            if payload == b"query_jmaeew" and self.cached:
+                self.say(self.cached)
 
     def send(self, data):
         self._tls.write(data)
         self.write(self._out.read())
 
     def say(self, message, **style):
-        self.send(frame(1, json.dumps(message, **{"ensure_ascii": False} | style).encode()))
+        if not isinstance(message, bytes):
+            message = json.dumps(message, **{"ensure_ascii": False} | style).encode()
+        self.send(frame(1, message))
 
 
 class TcpServer:

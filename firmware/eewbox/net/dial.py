@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 CONNECT_MS = 8000
 FIRST_PAUSE_MS = 500
 MAX_APART_MS = 30_000  # from the start of one attempt to the start of the next
+MAX_HANG_UPS = 3  # in a row; after these a server's greeting is no sign of life
 MAX_UNSENT = 4096
 
 
@@ -90,12 +91,14 @@ class Wire:
 class Dialler:
     """Connects to one server, for ever. With no `wifi`, on a computer, the system finds the address."""
 
-    def __init__(self, host: str, port: int, wifi: "Wifi | None", max_pause_ms: int) -> None:
+    def __init__(self, host: str, port: int, wifi: "Wifi | None", max_pause_ms: int, lasting_ms: int) -> None:
         self._host, self._port, self._wifi, self._max_pause_ms = host, port, wifi, max_pause_ms
+        self._lasting_ms = lasting_ms  # a connection that ends sooner has failed, whatever it brought
         self._resolver = Resolver(host)
         self._wire: Wire | None = None
         self._began_ms: int | None = None
-        self._next_ms = self._until_ms = self._failures = 0
+        self._next_ms = self._until_ms = self._lasted_ms = self._failures = self._hang_ups = 0
+        self._heard = False
 
     def check_wifi(self) -> None:
         if self._wifi and not self._wifi.up:
@@ -110,7 +113,7 @@ class Dialler:
                 self._began_ms = now_ms
             self._wire, self._until_ms = self._start(now_ms), now_ms + CONNECT_MS
         if self._wire and self._wire.connected():
-            wire, self._wire = self._wire, None
+            wire, self._wire, self._lasted_ms = self._wire, None, now_ms + self._lasting_ms
             return wire
         if self._wire and now_ms >= self._until_ms:
             raise Down("refused")
@@ -134,8 +137,15 @@ class Dialler:
         except OSError:
             raise Down("refused")
 
+    def heard(self, now_ms: int) -> bool:
+        """The server has spoken on this connection. Return whether that counts as a sign of life."""
+        self._heard = True
+        if now_ms >= self._lasted_ms:
+            self.worked()
+        return self._hang_ups < MAX_HANG_UPS
+
     def worked(self) -> None:
-        self._failures, self._began_ms = 0, None
+        self._failures, self._hang_ups, self._began_ms = 0, 0, None
 
     def cancel(self) -> None:
         if self._wire:
@@ -144,10 +154,16 @@ class Dialler:
         self._resolver.cancel()
 
     def failed(self, now_ms: int) -> None:
+        if self._heard and now_ms >= self._lasted_ms:
+            self.worked()
+        elif self._heard:
+            self._hang_ups += 1
+        self._heard = False
         began_ms = now_ms if self._began_ms is None else self._began_ms
         self.cancel()
         if self._wifi and not self._wifi.up:
-            self._next_ms = self._failures = 0  # no fault of the server's: try as soon as Wi-Fi is back
+            self.worked()  # no fault of the server's: try as soon as Wi-Fi is back
+            self._next_ms = 0
             return
         pause_ms = min(FIRST_PAUSE_MS << min(self._failures, 8), self._max_pause_ms)
         self._next_ms = min(now_ms + pause_ms, began_ms + MAX_APART_MS)

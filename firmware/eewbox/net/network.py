@@ -55,11 +55,12 @@ class Network:
         time_ms = self._ntp.step(self._wifi.dns, now_ms) if self._ntp and self._wifi.up else None
         if time_ms is not None:
             # Anyone on the way can forge NTP, and a trusted clock that is ahead makes every report look old.
-            # So beside a source that proves who it is, NTP's time is only shown.
-            proven = self._keyed or (self._wolfx and self._wolfx.gave_time)
-            box.clock.set(time_ms, now_ms, not proven)
+            # So with a keyed gateway NTP's time is only shown, and checks Wolfx's.
+            box.clock.set(time_ms, now_ms, not self._keyed, "ntp")
+            if self._keyed and self._wolfx:
+                box.clock.vote(time_ms, now_ms, "ntp")
         if self._wolfx:
-            self._wolfx.step(box.view, gateway, now_ms)
+            self._wolfx.step(box.view, box.clock, gateway and box.view.forecasts, now_ms)
 
 
 def start(settings: Settings) -> Network:

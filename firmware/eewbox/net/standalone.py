@@ -2,11 +2,14 @@
 
 import os
 
+from eewbox import heartbeat
+from eewbox.clock import Clock
 from eewbox.net import tls, websocket
 from eewbox.net.dial import Dialler, Down, Wire
 from eewbox.net.tls_reserve import Reserve
 from eewbox.net.wifi import Wifi
 from eewbox.translate.wolfx_stream import WolfxStream
+from eewbox.translate.wolfx_watch import SOURCE, Watch
 from eewbox.view import View
 
 SILENCE_MS = 90_000  # the feed's heartbeat comes once a minute
@@ -14,7 +17,7 @@ DEAD_MS = 75_000  # which leaves time to connect again before the box calls itse
 OPENING_MS = 25_000  # from connecting to the first heartbeat
 PING_MS = 15_000
 MAX_PAUSE_MS = 30_000
-SETTLED_MS = 60_000  # a connection that ends sooner is a failure, and the pause before the next one grows
+LASTING_MS = 60_000
 SPARE_GATEWAY_MS = 300_000  # between handshakes that fail, while a gateway works
 READS = 4  # in one turn
 
@@ -24,25 +27,26 @@ _LATEST = b"query_jmaeew"
 class WolfxLink:
     """A Link (see box). What may block is done in `step`, which knows what the box is doing."""
 
-    name = "wolfx"
-    silence_ms = SILENCE_MS
+    name = SOURCE
 
     def __init__(self, url: str, area: str | None, wifi: Wifi, reserve: Reserve) -> None:
         self.trouble = ""
-        self.gave_time = False
+        self.silence_ms = 0
         self._authority, _, path = url[len("wss://") :].partition("/")
         self._host, _, port = self._authority.partition(":")
         self._path, self._area = "/" + path, area
-        self._dialler = Dialler(self._host, int(port or 443), wifi, MAX_PAUSE_MS)
+        self._dialler = Dialler(self._host, int(port or 443), wifi, MAX_PAUSE_MS, LASTING_MS)
         self._roots, self._reserve = tls.Roots(), reserve
         self._connection: _Connection | None = None
-        self._spare_until_ms = 0
+        self._watch: Watch | None = None
+        self._steady = False  # Wolfx has greeted the box, and does not keep hanging up
+        self._spare_until_ms = self._alive_until_ms = 0
 
     @property
     def up(self) -> bool:
         return bool(self._connection and self._connection.secure)
 
-    def step(self, view: View, gateway: bool, now_ms: int) -> None:
+    def step(self, view: View, clock: Clock, gateway: bool, now_ms: int) -> None:
         """Connect, a little at a time. `gateway` is whether another link works."""
         if self.up:
             return
@@ -61,7 +65,7 @@ class WolfxLink:
             elif self._connection:
                 self._connection.shake(now_ms)
             else:
-                self._dial(view.time, now_ms)
+                self._dial(view.time, clock, now_ms)
         except (Down, MemoryError) as error:
             shaking = self._connection is not None
             another_root = error.args == ("certificate",) and self._roots.advance()
@@ -71,17 +75,17 @@ class WolfxLink:
             if isinstance(error, MemoryError):
                 raise  # for the log
 
-    def _dial(self, time: int, now_ms: int) -> None:
+    def _dial(self, time: int, clock: Clock, now_ms: int) -> None:
         wire = self._dialler.dial(now_ms)
         if not wire:
             return
         try:
             tls.set_rtc(time)
             client = websocket.Client(self._authority, self._path, os.urandom)
-            stream = WolfxStream(self._area)
-            self._connection = _Connection(
-                wire, tls.Session(self._roots.load(), wire, self._host, self._reserve), client, stream, now_ms
-            )
+            watch = self._watch = self._watch or Watch(clock)
+            stream = WolfxStream(self._area, watch)
+            session = tls.Session(self._roots.load(), wire, self._host, self._reserve)
+            self._connection = _Connection(wire, session, client, stream, watch, now_ms)
         finally:
             if not self._connection:
                 wire.close()
@@ -90,22 +94,38 @@ class WolfxLink:
             self.trouble = "silent"  # until it is heard
 
     def read(self, now_ms: int) -> bytes:
-        connection = self._connection
-        if not connection or not connection.secure:
-            return b""
         telegrams: list[bytes] = []  # always whole, so a drop cuts none
+        if self._connection and self._connection.secure:
+            self._listen(self._connection, telegrams, now_ms)
+        # The link lives by Wolfx's heartbeats alone, and not at all while the watch knows of a trouble.
+        watch = self._watch
+        until_ms = (
+            watch.heartbeat_ms + SILENCE_MS if watch and self._steady and not watch.trouble(now_ms) else 0
+        )
+        self.silence_ms = max(until_ms - now_ms, 0)
+        if watch and until_ms != self._alive_until_ms:
+            # Wolfx has forecasts and warnings, and no tsunami. The watch has already given the clock its time.
+            telegrams.append(heartbeat.encode(watch.time_ms, False, True, True, False))
+            self._alive_until_ms = until_ms
+        return b"".join(telegrams) if telegrams else b""
+
+    def _listen(self, connection: "_Connection", telegrams: list[bytes], now_ms: int) -> None:
         try:
-            self._dialler.check_wifi()
-            connection.read(telegrams, now_ms)
-            self.trouble = "" if connection.stream.heartbeats else self.trouble
-        except (Down, MemoryError) as error:
-            if now_ms >= connection.began_ms + SETTLED_MS:
-                self._dialler.worked()
+            try:
+                self._dialler.check_wifi()
+                connection.read(telegrams, now_ms)
+            finally:
+                if connection.stream.heartbeats:
+                    self._steady = self._dialler.heard(now_ms)
+                    self.trouble = connection.watch.trouble(now_ms) if self._steady else "refused"
+        except Down as down:
+            self._fail(down, now_ms)
+            connection.stream.end(now_ms)
+        except MemoryError as error:
             self._fail(error, now_ms)
-            if isinstance(error, MemoryError) and not any(telegrams):
-                raise  # for the log: a report may be lost until the next connection asks for it
-        self.gave_time = self.gave_time or connection.stream.heartbeats > 0
-        return b"".join(telegrams)
+            connection.stream.lose(now_ms)  # whatever had been decrypted
+            if not any(telegrams):
+                raise  # for the log
 
     def _fail(self, error: Exception, now_ms: int) -> None:
         self._close()
@@ -121,11 +141,16 @@ class WolfxLink:
 
 class _Connection:
     def __init__(
-        self, wire: Wire, session: tls.Session, client: websocket.Client, stream: WolfxStream, now_ms: int
+        self,
+        wire: Wire,
+        session: tls.Session,
+        client: websocket.Client,
+        stream: WolfxStream,
+        watch: Watch,
+        now_ms: int,
     ) -> None:
         self.secure = False
-        self.began_ms = now_ms
-        self.stream = stream
+        self.stream, self.watch = stream, watch
         self._wire, self._session, self._client = wire, session, client
         self._request = client.take_unsent()
         self._dead_ms = now_ms + OPENING_MS
@@ -138,19 +163,25 @@ class _Connection:
         self.secure = self._session.shake(self._request)
 
     def read(self, telegrams: list[bytes], now_ms: int) -> None:
-        client, stream = self._client, self.stream
+        client, stream, watch = self._client, self.stream, self.watch
         for _ in range(READS):
             data = self._session.read()
             if not data:
                 self._check_life(now_ms)
                 break
             for piece, last in client.feed(data):
-                telegrams.append(stream.feed(piece, last))
+                if not stream.heartbeats:
+                    watch.expect_cached(now_ms)  # what comes before the greeting was not pushed to this box
+                telegrams.append(stream.feed(piece, last, now_ms))
             if any(telegrams):
                 break  # the buzzer comes before the next message
+        # The latest report, which may be of any age, is asked for only once the feed's clock can judge it.
+        if stream.heartbeats and (not self._answered or watch.wants_query(now_ms)):
+            client.send(websocket.TEXT, _LATEST)
+            watch.asked(now_ms)
+        elif stream.heartbeats > self._answered:
+            client.send(websocket.TEXT, b"ping")
         if stream.heartbeats > self._answered:
-            # The latest report, which may be of any age, is asked for only once the feed's clock can judge it.
-            client.send(websocket.TEXT, b"ping" if self._answered else _LATEST)
             self._answered, self._dead_ms = stream.heartbeats, now_ms + DEAD_MS
         self._session.write(client.take_unsent())
         if client.ended:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 READ_BYTES = 4096  # in one turn
 MAX_PAUSE_MS = 8000
+LASTING_MS = 20_000
 QUIET_MS = 28_000  # a plain connection that brings nothing for this long is replaced
 OVERLAP_MS = 2000  # and still listened to for this long beside the new one
 
@@ -35,7 +36,7 @@ class TcpLink:
         self.silence_ms = SILENCE_MS
         self.trouble = ""
         self._key, self._stations = key, stations
-        self._dialler = Dialler(host, port, wifi, MAX_PAUSE_MS)
+        self._dialler = Dialler(host, port, wifi, MAX_PAUSE_MS, LASTING_MS)
         self._wire: Wire | None = None
         self._delivered = False  # anything, from this connection
         self._end: auth.BoxEnd | None = None
@@ -105,9 +106,8 @@ class TcpLink:
         if end.overdue(now_ms) and not data:
             raise Down("silent")
         wire.write(end.send(now_ms))
-        if end.current_ms is not None and end.current_ms + SILENCE_MS > self._alive_until_ms:
+        if end.current_ms is not None and self._dialler.heard(now_ms):
             self._alive_until_ms = end.current_ms + SILENCE_MS
-            self._dialler.worked()
         if data or not self.trouble:
             # A telegram counts as life only as far as the stream is proved not to be held back.
             self.silence_ms = max(self._alive_until_ms - now_ms, 0)
@@ -125,9 +125,9 @@ class TcpLink:
             raise Down("bad key")  # this gateway wants one
         if self._spare:
             self._spare.close()
-        self._spare, self._quiet_ms, self._delivered, self.trouble = None, now_ms + QUIET_MS, True, ""
+        self._spare, self._quiet_ms, self._delivered = None, now_ms + QUIET_MS, True
         self._dialler.cancel()
-        self._dialler.worked()
+        self.silence_ms, self.trouble = (SILENCE_MS, "") if self._dialler.heard(now_ms) else (0, "refused")
         return data
 
     def _renew(self, now_ms: int) -> bytes:
@@ -148,5 +148,6 @@ class TcpLink:
             return b""
         seam = self._replace(self._spare, now_ms)
         self._delivered, self.trouble = bool(data), "" if data else "silent"
+        self.silence_ms = SILENCE_MS
         self._dialler.worked()
         return seam + data

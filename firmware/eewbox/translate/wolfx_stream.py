@@ -3,13 +3,16 @@
 import json
 import re
 
-from eewbox import heartbeat, jst
+from eewbox import jst
 from eewbox.tables import names
 from eewbox.translate import wolfx
+from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from eewbox.translate.wolfx_watch import Watch
 
 MAX_BYTES = 10_240  # of a message, without the entries and rows of other areas
 MAX_BRACKETS = 64  # likewise; each costs far more in the heap than its one byte
@@ -17,35 +20,58 @@ MAX_BRACKETS = 64  # likewise; each costs far more in the heap than its one byte
 _AREA_KEY = b'"Chiiki"'
 _ROW = re.compile(rb" \d\d\d S\S\S\S\S \S\S\S\S\S\S \S\S ")  # of OriginalText, and the space after it
 _ROW_BYTES = 20
+_HEAD_BYTES = const(512)  # Wolfx gives a message's type and time within these
 _UNREADABLE = b" 9999=\n"  # an end with no beginning, which the box counts and logs as damage
 _LAST_MS = 80 * 365 * jst.DAY * 1000  # telegrams cannot say a year after 2099
 
 
 class WolfxStream:
-    """Reads one connection."""
+    """Reads one connection, and tells `watch` of each heartbeat, report and loss."""
 
-    def __init__(self, area: str | None) -> None:
+    def __init__(self, area: str | None, watch: "Watch") -> None:
         self.heartbeats = 0
-        self._area = area
+        self._area, self._watch = area, watch
         self._name = names.name("area", area, "ja")
         self._text: bytes | None = b""  # None: this message is too long, and is being skipped
+        self._head = b""
         self._thinned = 0
 
-    def feed(self, piece: bytes, last: bool) -> bytes:
-        if self._text is not None:
-            self._text = self._thin(self._drop_rows(self._text + piece))
-            if len(self._text) > MAX_BYTES:
-                self._text = None
+    def feed(self, piece: bytes, last: bool, now_ms: int) -> bytes:
+        try:
+            if len(self._head) < _HEAD_BYTES:
+                self._head += piece[: _HEAD_BYTES - len(self._head)]
+            if self._text is not None:
+                self._text = self._thin(self._drop_rows(self._text + piece))
+                if len(self._text) > MAX_BYTES:
+                    self._text = None
+        except MemoryError:
+            self._text = None
         if not last:
             return b""
-        text, self._text, self._thinned = self._text, b"", 0
         try:
-            if text is None or text.count(b"[") + text.count(b"{") > MAX_BRACKETS:
-                return _UNREADABLE
-            message, text = json.loads(text), None
-            return self._translate(message)
-        except ValueError:
+            telegram = self._translate(self._parse(), now_ms)
+        except Exception:  # whatever the cause, the message is lost
+            self.lose(now_ms)
             return _UNREADABLE
+        self._head = b""
+        return telegram
+
+    def end(self, now_ms: int) -> None:
+        """The connection has ended, perhaps within a message."""
+        if self._head:
+            self.lose(now_ms)
+
+    def lose(self, now_ms: int) -> None:
+        """Give up the message in hand. Unless it says that it is something else, it was a report."""
+        head, self._head, self._text = self._head, b"", b""
+        if _string(head, b'"type"') in ("", "jma_eew"):
+            self._watch.lost(wolfx.read_time(_string(head, b'"AnnouncedTime"')), now_ms)
+
+    def _parse(self) -> "Any":
+        text, self._text, self._thinned = self._text, b"", 0
+        if text is None or text.count(b"[") + text.count(b"{") > MAX_BRACKETS:
+            raise ValueError("too large")
+        return json.loads(text)
 
     def _drop_rows(self, text: bytes) -> bytes:
         """Take the whole rows of other areas out of OriginalText, up to the first thing that is no row."""
@@ -82,16 +108,27 @@ class WolfxStream:
             return bool(name != self._name)
         return names.code("area", str(name)) != self._area  # the file of names is lost: see names
 
-    def _translate(self, message: "Any") -> bytes:
-        if not isinstance(message, dict) or message.get("type") != "heartbeat":
-            try:
-                return wolfx.translate(message)
-            except MemoryError:  # the longest texts are the greatest earthquakes', and our entry says enough
-                message["OriginalText"] = ""
-                return wolfx.translate(message)
-        time_ms = int(str(message.get("timestamp"))[:20]) - jst.UNIX_OFFSET * 1000  # a number or a string
-        if not 0 < time_ms < _LAST_MS:
-            raise ValueError("no such time")
-        self.heartbeats += 1
-        # The feed's own clock, proved by TLS, judges its reports. It has forecasts and warnings, and no tsunami.
-        return heartbeat.encode(time_ms, True, True, True, False)
+    def _translate(self, message: "Any", now_ms: int) -> bytes:
+        if isinstance(message, dict) and message.get("type") == "heartbeat":
+            time_ms = int(str(message.get("timestamp"))[:20]) - jst.UNIX_OFFSET * 1000  # a number or a string
+            if not 0 < time_ms < _LAST_MS:
+                raise ValueError("no such time")
+            self.heartbeats += 1
+            self._watch.heartbeat(time_ms, now_ms)
+            return b""
+        try:
+            telegram = wolfx.translate(message)
+        except MemoryError:  # the longest texts are the greatest earthquakes', and our entry says enough
+            message["OriginalText"] = ""
+            telegram = wolfx.translate(message)
+        return telegram if telegram and self._watch.admits(telegram, now_ms) else b""
+
+
+def _string(head: bytes, key: bytes) -> str:
+    """The string after a key, in JSON that cannot be parsed. Nothing if it is not there whole."""
+    try:
+        _, rest = head.split(key, 1)
+        _, value, _ = rest.split(b'"', 2)
+        return value.replace(b"\\", b"").decode()
+    except ValueError:
+        return ""

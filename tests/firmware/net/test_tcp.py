@@ -76,6 +76,43 @@ def test_it_retries_for_ever_and_says_why(box):
     box.until(lambda: server.peers, within=30, step_ms=100)
 
 
+@pytest.mark.parametrize("link", [plain, keyed])
+def test_a_server_that_greets_and_hangs_up_is_dialled_less_and_less_and_is_a_fault(box, link):
+    server, pauses = link(box), []
+
+    def greet():
+        peer = server.peers[-1]
+        box.run(0.2, step_ms=20)
+        (peer.send if link is keyed else peer.write)(heartbeat(0))
+        box.run(0.2, step_ms=20)
+
+    def hang_up():
+        count, began_ms = len(server.peers), box.ms
+        server.peers[-1].close()
+        box.until(lambda: len(server.peers) > count, within=10, step_ms=50)
+        return round((box.ms - began_ms) / 500) / 2
+
+    for _ in range(11):
+        greet()
+        pauses.append(hang_up())
+    assert pauses == [0.5, 1, 2, 4] + [8] * 7
+    greet()
+    assert "no_data" in box["faults"]
+    box.run(20)
+    greet()
+    assert (box["faults"], hang_up()) == ({}, 0.5)
+
+
+def test_of_two_gateways_one_with_a_fast_clock_silences_neither(box):
+    right, fast = box.serve(TcpServer()), box.serve(TcpServer())
+    box.start(servers=f"{right.address} {fast.address}", no_key="true")
+    box.until(lambda: right.peers and fast.peers)
+    for server, data in ((right, heartbeat(0)), (fast, heartbeat(240)), (right, ALARM)):
+        server.peers[0].write(data)
+        box.run(0.1, step_ms=20)
+    box.shows(level="alarm")
+
+
 def test_a_silent_connection_is_replaced_every_30_s_and_never_leaves_a_gap(box):
     server = plain(box)
     began = [box.ms]
