@@ -176,7 +176,8 @@ def test_only_a_box_that_wants_the_other_notices_says_that_they_are_down(scenes,
 
 
 def test_a_fault_names_its_cause(scenes, draw):
-    for word in ("wifi", "dns", "refused", "silent", "network failed", "bad key", "certificate", "no date"):
+    of_any_link = ("wifi", "dns", "refused", "silent", "network failed", "bad key")
+    for word in (*of_any_link, "certificate", "no date", "late", "unreadable"):
         assert "trouble " + word in draw(scenes.fault(("no_data", word)))
     assert "ENOBUFS" in "".join(draw(scenes.fault(("no_data", "ENOBUFS"))))
     assert "wifi" in "".join(draw(scenes.fault(("settings", "wifi"))))
