@@ -10,13 +10,33 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 MAX_BYTES = 8192  # one telegram with its parts joined; a type 47 for all 188 areas takes 5.3 kB
 MAX_SPLITS = 2  # split telegrams in progress at once: a forecast and a warning may interleave
 
+# Places in a telegram: "aa bb nn YYMMDDhhmmss Cnf YYMMDDhhmmss ND...".
+_TYPE_AT = const(0)
+_COUNT_AT = const(21)  # " Cnf"; all the parts of one telegram are the same up to here
+_REMAINING_AT = const(23)  # n, the parts that remain
+_ENDS_AT = const(24)  # f, whether the code ends in this part
 BODY = 26  # where the body starts, after "aa bb nn YYMMDDhhmmss Cnf "
-_COUNT = 21  # where " Cnf" starts
+_EVENT_AT = const(38)  # " ND", in the first part of a report
+
+_COUNT_BYTES = const(5)  # " Cnf "
+_END_BYTES = const(5)  # " 9999"
+_PIECES = const(8)  # data is taken this many pieces to the limit, so the buffer never grows far past it
+_LIST_SHARE = const(4)  # a list of stations is thinned once it passes a quarter of the limit
+_OPEN_LIST_SHARE = const(2)  # or a half, while its part is still arriving
+
+_ETX = const(0x03)
+_SPACE = const(0x20)
+_YES = const(0x31)  # "1"
+_LIST = const(0x36)  # "6", with which the types 61 and 62 begin
+_EQUALS = const(0x3D)
+_LAST_ASCII = const(0x7F)
+
 _GROUP = re.compile(rb"\d\d \d\d \d\d \d\d\d\d\d\d\d\d\d\d\d\d C[1-9A-Z][01] ")
-_AFTER_END = (61, 32, 3)  # what may follow the closing 9999: "=", white space or ETX
 _PARTS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 
@@ -38,13 +58,13 @@ class Framer:
     def feed(self, data: bytes) -> list[bytes | Damaged]:
         """What these bytes complete, in order. The result does not depend on how the stream is cut."""
         found: list[bytes | Damaged] = []
-        step = self._limit // 8
+        step = self._limit // _PIECES
         for at in range(0, len(data), step):
             piece = data if len(data) <= step else data[at : at + step]  # a whole slice would be a copy
             piece = piece.replace(b"\n", b" ").replace(b"\r", b" ").replace(b"\t", b" ")
             while b"  " in piece:
                 piece = piece.replace(b"  ", b" ")
-            self._buffer.extend(piece[1:] if piece[0] == 32 and self._buffer.endswith(b" ") else piece)
+            self._buffer.extend(piece[1:] if piece[0] == _SPACE and self._buffer.endswith(b" ") else piece)
             self._search(found)
         return found
 
@@ -59,9 +79,7 @@ class Framer:
     def _search(self, found: list[bytes | Damaged]) -> None:
         while True:
             buffer = self._buffer
-            end = buffer.find(b" 9999", self._searched)
-            while end >= 0 and (end + 5 == len(buffer) or buffer[end + 5] not in _AFTER_END):
-                end = buffer.find(b" 9999", end + 5)
+            end = self._next_end()
             start = self._next_group(end + 1 if end >= 0 else len(buffer))
             if start >= 0:
                 if self._open and _is_code(buffer[:start]):
@@ -70,33 +88,45 @@ class Framer:
             elif end >= 0:
                 if self._open:
                     self._take_part(bytes(memoryview(buffer)[: end + 1]), found)
-                elif buffer[end + 5] == 61:  # "9999=" with no beginning
+                elif buffer[end + _END_BYTES] == _EQUALS:  # "9999=" with no beginning
                     found.append(Damaged("basic group", "it is damaged or missing"))
-                self._buffer, self._searched, self._open = buffer[end + 5 :], 0, False
+                self._buffer, self._searched, self._open = buffer[end + _END_BYTES :], 0, False
             else:
                 break
-        if self._open and len(buffer) > self._limit // (2 if self._is_list(buffer) else 1):
+        if self._open and len(buffer) > self._limit // (_OPEN_LIST_SHARE if self._is_list(buffer) else 1):
             buffer = bytearray(self._fit(bytes(buffer), found) or buffer[-BODY:])
             self._open = len(buffer) > BODY
         self._buffer = buffer if self._open else buffer[-BODY:]
-        self._searched = max(len(self._buffer) - 5, BODY - 1 if self._open else 0)
+        self._searched = max(len(self._buffer) - _END_BYTES, BODY - 1 if self._open else 0)
+
+    def _next_end(self) -> int:
+        """Where the closing " 9999" starts, or -1."""
+        buffer = self._buffer
+        at = buffer.find(b" 9999", self._searched)
+        while at >= 0:
+            after = at + _END_BYTES
+            if after < len(buffer) and buffer[after] in (_EQUALS, _SPACE, _ETX):
+                break
+            at = buffer.find(b" 9999", after)
+        return at
 
     def _next_group(self, end: int) -> int:
+        """Where the next basic group before `end` starts, or -1."""
         buffer = self._buffer
         at = buffer.find(b" C", self._searched, end)
         while at >= 0:
-            if at >= _COUNT and _GROUP.match(bytes(buffer[at - _COUNT : at + 5])):
-                return at - _COUNT
-            at = buffer.find(b" C", at + 2, end)
+            if at >= _COUNT_AT and _GROUP.match(bytes(buffer[at - _COUNT_AT : at + _COUNT_BYTES])):
+                return at - _COUNT_AT
+            at = buffer.find(b" C", at + 1, end)
         return -1
 
     def _is_list(self, code: bytes | bytearray) -> bool:
         """Types 61 and 62 are thinned early: a board's fragmented heap may have no room for three parts."""
-        return self._thin is not None and code[0] == 54
+        return self._thin is not None and code[_TYPE_AT] == _LIST
 
     def _fit(self, code: bytes, found: list[bytes | Damaged]) -> bytes:
         """The code within the limit, or nothing."""
-        if self._thin and len(code) > self._limit // (4 if self._is_list(code) else 1):
+        if self._thin and len(code) > self._limit // (_LIST_SHARE if self._is_list(code) else 1):
             code = self._thin(code)
         if len(code) <= self._limit:
             return code
@@ -104,14 +134,14 @@ class Framer:
         return b""
 
     def _take_part(self, part: bytes, found: list[bytes | Damaged]) -> None:
-        remaining, code = _PARTS.find(part[23:24]), part
+        remaining, code = _PARTS.find(part[_REMAINING_AT:_ENDS_AT]), part
         for split in self._splits:
             before, held = split
-            if held[:_COUNT] != part[:_COUNT]:
+            if held[:_COUNT_AT] != part[:_COUNT_AT]:
                 continue
             if remaining == before and held.endswith(part[BODY:]):
                 return  # the same part again
-            if part[BODY + 12 : BODY + 15] == b" ND" and remaining < before:
+            if part.startswith(b" ND", _EVENT_AT) and remaining < before:
                 continue  # another report of the same second, not a continuation
             self._splits.remove(split)
             if remaining == before - 1:
@@ -123,17 +153,18 @@ class Framer:
                 found.append(_lost(before - 1))
             break
         code = self._fit(code, found)
-        if code and part[24] == 49:  # f is 1: the code ends here, whatever text follows
+        if code and part[_ENDS_AT] == _YES:  # whatever text follows
             found.append(code)
         elif code:
             self._splits.append((remaining, code))
             if len(self._splits) > MAX_SPLITS:
-                found.append(_lost(self._splits.pop(0)[0] - 1))
+                remaining, _ = self._splits.pop(0)
+                found.append(_lost(remaining - 1))
 
 
 def _is_code(telegram: bytearray) -> bool:
     """JMA's prose form opens with the same basic group, but goes on in Japanese and need not reach a 9999."""
-    return len(telegram) <= BODY or telegram[BODY] < 128
+    return len(telegram) <= BODY or telegram[BODY] <= _LAST_ASCII
 
 
 def _lost(count: int) -> Damaged:
