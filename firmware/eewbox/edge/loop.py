@@ -44,7 +44,8 @@ class Loop:
         self._console = console
         self._network = network
         self._journal = Journal(box)
-        self._now_ms = 0
+        self._now_ms = self._collect_ms = 0
+        self._heard_ms = self._paused_ms = 0  # when a serial link last brought a byte, and last paused
         self._restart = ""
         self._stopping = False
         self._asked: int | None = None
@@ -63,38 +64,58 @@ class Loop:
             self.fail("notices", error)
 
     def run(self, watchdog: "WDT", serial: "Sequence[Console | UartLink]") -> None:
-        box, ticks = self._box, time.ticks_ms()
-        collect_ms = paused_ms = heard_ms = 0
+        self._ticks = time.ticks_ms()
         while not self._stopping:
             watchdog.feed()
-            before, ticks = ticks, time.ticks_ms()
-            now_ms = self._now_ms = self._now_ms + time.ticks_diff(ticks, before)  # ticks wrap; this does not
-            if now_ms > heard_ms + _PAUSE_MS:
-                paused_ms = now_ms
-            arriving = paused_ms < now_ms < paused_ms + _ARRIVING_MS and not box.view.sound
-            try:
-                busy = box.listen(now_ms) if arriving else box.step(now_ms)
-            except Exception as error:
-                busy = False
-                self._survive(error)
-            for link in serial:
-                heard_ms = max(heard_ms, link.heard_ms)
-            if (not arriving and self._serve(now_ms, heard_ms, busy)) or busy:
-                continue
-            if now_ms >= collect_ms and now_ms > heard_ms + _PAUSE_MS:
-                collect_ms = now_ms + COLLECT_MS
-                gc.collect()
-            else:
-                time.sleep_ms(1)
+            now_ms = self._count_time()
+            arriving = self._is_telegram_arriving(now_ms)
+            busy = self._turn_box(now_ms, arriving)
+            self._note_last_byte(serial)
+            if not arriving:
+                busy = self._serve_the_rest(now_ms, busy)
+            if not busy:
+                self._collect_or_sleep(now_ms)
         self._shut_down()
         watchdog.feed()
+
+    def _count_time(self) -> int:
+        """Ticks wrap, and this count does not."""
+        before, self._ticks = self._ticks, time.ticks_ms()
+        self._now_ms += time.ticks_diff(self._ticks, before)
+        return self._now_ms
+
+    def _is_telegram_arriving(self, now_ms: int) -> bool:
+        """Whether bytes keep coming on a serial link, so that a silent box should do nothing but read them."""
+        if now_ms > self._heard_ms + _PAUSE_MS:
+            self._paused_ms = now_ms
+        return self._paused_ms < now_ms < self._paused_ms + _ARRIVING_MS and not self._box.view.sound
+
+    def _turn_box(self, now_ms: int, arriving: bool) -> bool:
+        """Return whether more is waiting."""
+        try:
+            return self._box.listen(now_ms) if arriving else self._box.step(now_ms)
+        except Exception as error:
+            self._survive(error)
+            return False
+
+    def _note_last_byte(self, serial: "Sequence[Console | UartLink]") -> None:
+        for link in serial:
+            if link.heard_ms > self._heard_ms:
+                self._heard_ms = link.heard_ms
+
+    def _collect_or_sleep(self, now_ms: int) -> None:
+        if now_ms >= self._collect_ms and now_ms > self._heard_ms + _PAUSE_MS:
+            self._collect_ms = now_ms + COLLECT_MS
+            gc.collect()
+        else:
+            time.sleep_ms(1)
 
     def fail(self, part: str, error: Exception) -> None:
         if self._now_ms >= self._reported_ms.get(part, -REPEAT_MS) + REPEAT_MS:
             self._reported_ms[part] = self._now_ms
             self._record({"record": "failure", "part": part, "cause": restart.describe(error)})
 
-    def _serve(self, now_ms: int, heard_ms: int, busy: bool) -> bool:
+    def _serve_the_rest(self, now_ms: int, busy: bool) -> bool:
         """Rule 18: each part fails alone. Return whether more is waiting."""
         oled, drawing = self._hardware.oled, False
         try:
@@ -120,10 +141,10 @@ class Loop:
             self.fail("console", error)
         try:
             if not (busy or drawing):
-                self._journal.step(now_ms, heard_ms)
+                self._journal.step(now_ms, self._heard_ms)
         except Exception as error:
             self.fail("flash", error)
-        return drawing
+        return busy or drawing
 
     def _record(self, record: "Record") -> None:
         self._console.say(record)
