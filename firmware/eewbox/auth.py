@@ -4,6 +4,8 @@ import binascii
 import hashlib
 import struct
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 NONCE_BYTES = 16
 MAX_PAYLOAD = 2048
 
@@ -14,10 +16,19 @@ OVERDUE_MS = 10_000  # with no answer for this long, the connection is dead
 MAGIC = b"EEWBOX "
 _OPENING = MAGIC + b"1 "  # the version
 _OPENING_BYTES = len(_OPENING) + 2 * NONCE_BYTES + 1
-_HEADER_BYTES = 3
-_TAG_BYTES = 32
-_BLOCK_BYTES = 64
-_HELLO, _CHALLENGE, _DATA, _ANSWER = b"HCDA"
+
+# A frame is its kind, its payload's length, the payload and a tag. The tag also covers a count, which is not sent.
+_COUNT_BYTES = const(8)
+_KIND_AT = const(0)
+_LENGTH_AT = const(1)
+_HEADER_BYTES = const(3)
+_TAG_BYTES = const(32)
+_HELLO = const(0x48)  # "H"
+_CHALLENGE = const(0x43)  # "C"
+_DATA = const(0x44)  # "D"
+_ANSWER = const(0x41)  # "A"
+
+_BLOCK_BYTES = const(64)  # of SHA-256
 
 
 class Rejected(Exception):
@@ -33,7 +44,7 @@ class Hmac:
         block = int.from_bytes(key + bytes(_BLOCK_BYTES - len(key)), "big")
         self._inner, self._outer = [
             (block ^ int.from_bytes(pad * _BLOCK_BYTES, "big")).to_bytes(_BLOCK_BYTES, "big")
-            for pad in (b"\x36", b"\x5c")
+            for pad in (b"\x36", b"\x5c")  # the RFC's ipad and opad
         ]
 
     def digest(self, *message: bytes | memoryview) -> bytes:
@@ -85,13 +96,13 @@ class _End:
     def _frame(self, kind: int, payload: bytes) -> bytes:
         signed = struct.pack(">QBH", self._sent, kind, len(payload)) + payload
         self._sent += 1
-        return signed[8:] + self._ours.digest(signed)
+        return signed[_COUNT_BYTES:] + self._ours.digest(signed)
 
     def _frames(self) -> list[tuple[int, memoryview]]:
         """The kind and payload of each whole frame in the buffer. Views, since a Pico copies slowly."""
         buffer, frames = memoryview(self._buffer), []
         while len(buffer) >= _HEADER_BYTES:
-            end = _HEADER_BYTES + (buffer[1] << 8 | buffer[2])
+            end = _HEADER_BYTES + (buffer[_LENGTH_AT] << 8 | buffer[_LENGTH_AT + 1])
             if end > _HEADER_BYTES + MAX_PAYLOAD:
                 raise Rejected("a frame is longer than %d bytes" % MAX_PAYLOAD)
             if len(buffer) < end + _TAG_BYTES:
@@ -101,7 +112,7 @@ class _End:
             if tag != bytes(buffer[end : end + _TAG_BYTES]):
                 raise Rejected("its key differs, or the stream was changed on the way")
             self._received += 1
-            frames.append((buffer[0], buffer[_HEADER_BYTES:end]))
+            frames.append((buffer[_KIND_AT], buffer[_HEADER_BYTES:end]))
             buffer = buffer[end + _TAG_BYTES :]
         if frames:
             self._buffer = bytes(buffer)

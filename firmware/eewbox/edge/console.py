@@ -12,14 +12,17 @@ if TYPE_CHECKING:
 
     from eewbox.box import Record
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 MAX_RECORDS = 24  # waiting to be written; beyond that the oldest are counted and dropped
 
 # A write that does not fit blocks for 500 ms, and polling only says that there is some room. But USB empties
 # its buffer in packets of this size, so if every write has this size too, any room is room enough.
-PACKET_BYTES = 64
+_PACKET_BYTES = const(64)
 # What a packet takes at 115200 baud: an ESP32's console waits for its UART, whatever poll says.
 _PACKET_MS = 6
-_READ_BYTES = 512  # in one turn, so that a burst is read before it is drawn
+_READ_BYTES = const(512)  # in one turn, so that a burst is read before it is drawn
+_NEW_LINE = b"\r\n"
 
 
 class Console:
@@ -38,7 +41,8 @@ class Console:
         self._received = bytearray(_READ_BYTES)
         self._records: list[Record] = []
         self._dropped = 0
-        self._line = b" " * (PACKET_BYTES - 2) + b"\r\n"  # ends any line that a restart cut short
+        # This ends any line that a restart cut short.
+        self._line = b" " * (_PACKET_BYTES - len(_NEW_LINE)) + _NEW_LINE
         self._write_ms = 0
 
     def read(self, now_ms: int) -> bytes:
@@ -74,8 +78,8 @@ class Console:
             return
         line = self._line or self._next_line()
         if line:
-            sys.stdout.buffer.write(line[:PACKET_BYTES])
-        self._line = line[PACKET_BYTES:]
+            sys.stdout.buffer.write(line[:_PACKET_BYTES])
+        self._line = line[_PACKET_BYTES:]
 
     def _next_line(self) -> bytes:
         if self._dropped:
@@ -90,4 +94,4 @@ class Console:
                 self.answer = None
                 return b""
         line = json.dumps(record, separators=(",", ":")).encode()
-        return line + b" " * (-(len(line) + 2) % PACKET_BYTES) + b"\r\n"
+        return line + b" " * (-(len(line) + len(_NEW_LINE)) % _PACKET_BYTES) + _NEW_LINE

@@ -12,7 +12,12 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_STEP_MS = 600
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_STEP_MS = const(600)
+_HZ = const(2000)
+_VOLUME = const(100)
+_FRAME_BYTES = const(1024)
 
 
 def run(board: "Any", relay: bool) -> None:
@@ -32,7 +37,7 @@ def run(board: "Any", relay: bool) -> None:
         ("green", "lit", lambda: hardware.lamps(True, False, False)),
         ("amber", "lit", lambda: hardware.lamps(False, True, False)),
         ("red", "lit", lambda: hardware.lamps(False, False, True)),
-        ("buzzer", "sounding", lambda: hardware.buzz(2000, 100)),
+        ("buzzer", "sounding", lambda: hardware.buzz(_HZ, _VOLUME)),
         ("relay", "closed" if relay else "left open", lambda: hardware.relay(relay)),
     ]
     try:
@@ -45,7 +50,7 @@ def run(board: "Any", relay: bool) -> None:
         if not hardware.oled:
             print("OLED: absent")
             return
-        hardware.show(bytearray(b"\xff" * 1024), False)
+        hardware.show(bytearray(b"\xff" * _FRAME_BYTES), False)
         while hardware.oled.step(0):
             pass
         what = "every pixel lit" if hardware.oled.working else "FAILED, no answer at address 0x3C"

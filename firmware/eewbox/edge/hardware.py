@@ -10,9 +10,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_I2C_HZ = 400_000
-_I2C_TIMEOUT_US = 20_000  # what a stuck bus costs; an ESP32 counts it in ticks of 10 ms
-_FULL_DUTY = 32_768  # a square wave is as loud as a buzzer gets
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_I2C_HZ = const(400_000)
+_I2C_TIMEOUT_US = const(20_000)  # what a stuck bus costs; an ESP32 counts it in ticks of 10 ms
+_FULL_VOLUME = const(100)
+_FULL_DUTY = const(32_768)  # a square wave is as loud as a buzzer gets
 
 
 class Hardware:
@@ -39,7 +42,7 @@ class Hardware:
             self._set("buzzer", hz > 0 and volume > 0)
         elif hz:
             self._pwm.freq(hz)
-            self._pwm.duty_u16(_FULL_DUTY * volume * volume // 10_000)  # the ear hears ratios
+            self._pwm.duty_u16(_FULL_DUTY * volume**2 // _FULL_VOLUME**2)  # the ear hears ratios
         else:
             self._pwm.duty_u16(0)  # a PWM that is stopped instead may stop high, and heat a coil
 

@@ -18,20 +18,25 @@ if TYPE_CHECKING:
 
     from eewbox.box import Box, Record
 
-LOG, OLD_LOG, NOTICES = "log.txt", "log.old", "notices.txt"
-LOG_BYTES = 16_384  # each of the two files stays below this
-MAX_WAITING = 24  # entries in memory
-MAX_LINE_BYTES = 4096
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-QUIET_MS = 500  # on the serial links, before a write
-OVERDUE_MS = 60_000  # after which a link that is never quiet is no longer waited for
-ALERT_INTERVAL_MS = 60_000  # between writes of the log, if an alert is waiting
-FAULT_INTERVAL_MS = 600_000  # if only faults are
-NOTICE_INTERVAL_MS = 5000
-FIRST_WRITE_MS = 3000
+LOG, OLD_LOG, NOTICES = "log.txt", "log.old", "notices.txt"
+_LOG_BYTES = const(16_384)  # each of the two files stays below this
+_MAX_WAITING = const(24)  # entries in memory
+_MAX_LINE_BYTES = const(4096)
+
+_QUIET_MS = const(500)  # on the serial links, before a write
+_OVERDUE_MS = const(60_000)  # after which a link that is never quiet is no longer waited for
+_ALERT_INTERVAL_MS = const(60_000)  # between writes of the log, if an alert is waiting
+_FAULT_INTERVAL_MS = const(600_000)  # if only faults are
+_NOTICE_INTERVAL_MS = const(5000)
+_FIRST_WRITE_MS = const(3000)
 
 _VERSION = b"1"
-_ENOSPC = 28
+_PREFIX_BYTES = const(11)  # of a line: the version and the checksum, each followed by a space
+_KIND = const(0)  # in a saved notice
+_SIZE = const(6)  # in what os.stat gives
+_ENOSPC = const(28)
 _ALERT = ("level", "intensity", "or_more", "estimated", "drill", "event_id", "notices")
 
 
@@ -48,14 +53,14 @@ def _prefix(text: bytes) -> bytes:
 def _decode(line: bytes) -> "Any":
     """None for a line that is damaged or of another version."""
     line = line.strip()
-    text = line[11:]
-    return json.loads(text) if text and line[:11] == _prefix(text) else None
+    text = line[_PREFIX_BYTES:]
+    return json.loads(text) if text and line[:_PREFIX_BYTES] == _prefix(text) else None
 
 
 def _read(path: str) -> "Iterator[Any]":
     try:
         with open(path, "rb") as file:
-            while line := file.readline(MAX_LINE_BYTES):
+            while line := file.readline(_MAX_LINE_BYTES):
                 value = _decode(line)
                 if value is not None:
                     yield value
@@ -83,7 +88,9 @@ class Journal:
         """Put back the notices that were in force, unless the settings that chose them have changed."""
         choices = self._choices()
         for saved in _read(NOTICES):
-            kept = [notice for notice in saved["notices"] if saved["for"][notice[0]] == choices[notice[0]]]
+            kept = [
+                notice for notice in saved["notices"] if saved["for"][notice[_KIND]] == choices[notice[_KIND]]
+            ]
             self._box.alerts.noticeboard.restore(kept, 0)
 
     def _choices(self) -> "Record":
@@ -121,32 +128,32 @@ class Journal:
         entry["time"] = None if view.time is None else jst.iso(view.time)
         entry["uptime_s"] = view.now_ms // 1000
         if self._written_ms is None:
-            due_ms = FIRST_WRITE_MS
+            due_ms = _FIRST_WRITE_MS
         else:
-            due_ms = self._written_ms + (ALERT_INTERVAL_MS if kind == "state" else FAULT_INTERVAL_MS)
+            due_ms = self._written_ms + (_ALERT_INTERVAL_MS if kind == "state" else _FAULT_INTERVAL_MS)
         due_ms = max(due_ms, view.now_ms)
         self._log_due_ms = min(due_ms, self._log_due_ms) if self._waiting else due_ms
         self._waiting.append(entry)
-        if len(self._waiting) > MAX_WAITING:
+        if len(self._waiting) > _MAX_WAITING:
             others = [at for at, held in enumerate(self._waiting[1:], 1) if held["record"] != "state"]
-            del self._waiting[others[0] if others else MAX_WAITING // 2]
+            del self._waiting[others[0] if others else _MAX_WAITING // 2]
 
     def step(self, now_ms: int, heard_ms: int) -> None:
         """Write what is due, if this is a good moment. Raises OSError."""
         view = self._box.view
-        quiet = now_ms >= heard_ms + QUIET_MS
+        quiet = now_ms >= heard_ms + _QUIET_MS
         if self._box.alerts.noticeboard.revision == self._revision:
             self._notices_due_ms = max(self._notices_due_ms, now_ms)
         # A tsunami warning sounds for hours and must outlast a power cut, so only an earthquake holds it back.
         elif (
             view.sound not in ("caution", "alarm")
-            and now_ms >= self._notices_due_ms + (not quiet) * OVERDUE_MS
+            and now_ms >= self._notices_due_ms + (not quiet) * _OVERDUE_MS
         ):
-            self._notices_due_ms = now_ms + NOTICE_INTERVAL_MS
+            self._notices_due_ms = now_ms + _NOTICE_INTERVAL_MS
             self._save_notices()
         calm = view.level == IDLE and view.sound in (None, "fault")
-        if self._waiting and calm and now_ms >= self._log_due_ms + (not quiet) * OVERDUE_MS:
-            self._written_ms, self._log_due_ms = now_ms, now_ms + FAULT_INTERVAL_MS
+        if self._waiting and calm and now_ms >= self._log_due_ms + (not quiet) * _OVERDUE_MS:
+            self._written_ms, self._log_due_ms = now_ms, now_ms + _FAULT_INTERVAL_MS
             self._save_log()
 
     def close(self) -> None:
@@ -172,7 +179,7 @@ class Journal:
     def _save_log(self) -> None:
         lines = b"".join([_encode(entry) for entry in self._waiting])
         try:
-            if os.stat(LOG)[6] + len(lines) > LOG_BYTES:
+            if os.stat(LOG)[_SIZE] + len(lines) > _LOG_BYTES:
                 os.rename(LOG, OLD_LOG)
         except OSError:
             pass

@@ -20,18 +20,21 @@ if TYPE_CHECKING:
     from eewbox.edge.uart import UartLink
     from eewbox.telegram import Telegram
 
-PROTOCOL = 1
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_PROTOCOL = const(1)
 STATUS, LOG, STOP = "76", "77", "78"
 
 # A collection takes 20 ms on a Pico, where an idle box makes 10 kB of garbage in this time. Collecting while the
 # links are silent leaves room for a whole report, so that none falls between its last byte and the buzzer.
-COLLECT_MS = 250
-REPEAT_MS = 60_000  # a part that keeps failing is reported this often
-MAX_ERRORS = 20  # out of the box itself within ERROR_WINDOW_MS, before a restart is worth forgetting an alarm
-ERROR_WINDOW_MS = 10_000
+_COLLECT_MS = const(250)
+_REPEAT_MS = const(60_000)  # a part that keeps failing is reported this often
+# Only so many errors out of the box itself, within this time, make a restart worth forgetting an alarm.
+_MAX_ERRORS = const(20)
+_ERROR_WINDOW_MS = const(10_000)
 
-_PAUSE_MS = 5  # between bytes: longer than this, and no telegram is on its way in
-_ARRIVING_MS = 500  # for so long a silent box does nothing but take one in; the longest needs 460 ms
+_PAUSE_MS = const(5)  # between bytes: longer than this, and no telegram is on its way in
+_ARRIVING_MS = const(500)  # for so long a silent box does nothing but take one in; the longest needs 460 ms
 
 
 class Loop:
@@ -105,13 +108,13 @@ class Loop:
 
     def _collect_or_sleep(self, now_ms: int) -> None:
         if now_ms >= self._collect_ms and now_ms > self._heard_ms + _PAUSE_MS:
-            self._collect_ms = now_ms + COLLECT_MS
+            self._collect_ms = now_ms + _COLLECT_MS
             gc.collect()
         else:
             time.sleep_ms(1)
 
     def fail(self, part: str, error: Exception) -> None:
-        if self._now_ms >= self._reported_ms.get(part, -REPEAT_MS) + REPEAT_MS:
+        if self._now_ms >= self._reported_ms.get(part, -_REPEAT_MS) + _REPEAT_MS:
             self._reported_ms[part] = self._now_ms
             self._record({"record": "failure", "part": part, "cause": restart.describe(error)})
 
@@ -154,9 +157,9 @@ class Loop:
         """One error costs one turn, and the alarm goes on. Only a box that keeps failing is restarted."""
         gc.collect()
         if self._now_ms >= self._errors_until_ms:
-            self._errors, self._errors_until_ms = 0, self._now_ms + ERROR_WINDOW_MS
+            self._errors, self._errors_until_ms = 0, self._now_ms + _ERROR_WINDOW_MS
         self._errors += 1
-        if self._errors >= MAX_ERRORS:
+        if self._errors >= _MAX_ERRORS:
             self._shut_down()
             restart.crash(error)
         try:
@@ -187,7 +190,7 @@ class Loop:
         trusted_ms = box.clock.trusted_ms(now_ms)
         return {
             "record": "status",
-            "protocol": PROTOCOL,
+            "protocol": _PROTOCOL,
             "asked": jst.stamp(asked),
             "firmware": __version__,
             "board": self._board,

@@ -7,11 +7,17 @@ can buffer. A page takes 3 ms.
 from adafruit_ssd1306 import SET_DISP, SSD1306_I2C
 from machine import I2C
 
-RETRY_MS = 1000
-REFRESH_MS = 5000  # a loose wire can reset the display without a single failed write
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-_WIDTH, _HEIGHT, _PAGES = 128, 64, 8
-_BRIGHT, _DIM = 255, 1
+_RETRY_MS = const(1000)
+_REFRESH_MS = const(5000)  # a loose wire can reset the display without a single failed write
+
+_WIDTH = const(128)
+_HEIGHT = const(64)
+_PAGES = const(8)
+_SET_UP = const(-1)  # sent before the first page
+_BRIGHT = const(255)
+_DIM = const(1)
 _COMMANDS, _DATA = b"\x00", b"\x40"  # the control byte that opens a transfer
 
 
@@ -48,7 +54,7 @@ class Oled:
         self._set_up = b""
         self._frame = memoryview(bytearray(_WIDTH * _PAGES))
         self._dim = False
-        self._page = _PAGES  # the next to send; -1 is the set-up
+        self._page = _PAGES  # the next to send
         self._due_ms = 0
         self._may_retry = True
 
@@ -57,23 +63,23 @@ class Oled:
         self._frame[:] = frame
         self._dim = dim
         if self.working is not False:
-            self._page = -1
+            self._page = _SET_UP
 
     def step(self, now_ms: int) -> bool:
         """Send a little. Return whether there is more."""
         if self._page == _PAGES:
             if now_ms < self._due_ms:
                 return False
-            self._page = -1
+            self._page = _SET_UP
         try:
             self._send(self._page)
         except (OSError, ValueError):  # the driver raises ValueError when nothing answers
             if self._may_retry:  # a busy radio can time one transfer out, and an alarm cannot wait a second
-                self._may_retry, self._page = False, -1
+                self._may_retry, self._page = False, _SET_UP
                 return True
-            self.working, self._page, self._due_ms = False, _PAGES, now_ms + RETRY_MS
+            self.working, self._page, self._due_ms = False, _PAGES, now_ms + _RETRY_MS
             return False
-        self.working, self._page, self._due_ms = True, self._page + 1, now_ms + REFRESH_MS
+        self.working, self._page, self._due_ms = True, self._page + 1, now_ms + _REFRESH_MS
         self._may_retry = self._may_retry or self._page == _PAGES
         return self._page < _PAGES
 
@@ -89,10 +95,13 @@ class Oled:
         if not driver:
             driver = self._driver = _Driver(_WIDTH, _HEIGHT, _Bus(self._i2c))
             # All that follows "display off" can be repeated without a blink. It ends by addressing the frame.
-            self._set_up = _COMMANDS + driver.commands.split(bytes((SET_DISP,)), 1)[1]
-            self._frame, frame = memoryview(driver.buffer)[1:], self._frame
+            _, repeatable = driver.commands.split(bytes((SET_DISP,)), 1)
+            self._set_up = _COMMANDS + repeatable
+            self._frame, frame = memoryview(driver.buffer)[len(_DATA) :], self._frame
             self._frame[:] = frame
-        if page < 0:  # before every frame, so that an alarm also shows on a display that has just been reset
+        if (
+            page == _SET_UP
+        ):  # before every frame, so that an alarm shows on a display that has just been reset
             driver.commands = self._set_up
             driver.contrast(_DIM if self._dim else _BRIGHT)
             self._i2c.writeto(driver.addr, driver.commands)

@@ -10,14 +10,17 @@ import sys
 
 import machine
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 NOTE = "restart.txt"  # "crash" or "reset", then any detail
+_NOTE_BYTES = const(120)
 
 
 def cause() -> tuple[str, str]:
     """One of "power", "watchdog", "crash" and "reset", and a crash's place."""
     try:
         with open(NOTE) as file:
-            word, _, detail = file.read(120).partition(" ")
+            word, _, detail = file.read(_NOTE_BYTES).partition(" ")
         os.remove(NOTE)
         if word in ("crash", "reset"):
             return word, detail
@@ -36,7 +39,8 @@ def describe(error: Exception) -> str:
     for line in trace.getvalue().split("\n")[1:]:
         if not line.startswith('  File "'):
             break
-        place = " at " + line[8:].split('"')[0] + ":" + line.split(" ")[-1]
+        module, function = line.split('"')[1], line.split(" ")[-1]  # File "module", line 1, in function
+        place = " at " + module + ":" + function
     return type(error).__name__ + place
 
 

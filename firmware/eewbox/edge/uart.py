@@ -10,9 +10,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-BUFFER_BYTES = 4096  # 355 ms at 115200 baud, or six ordinary reports while the loop is held up
-_MOST_BYTES = 1024  # in one turn
-_BATCH_BYTES = 128
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_BUFFER_BYTES = const(4096)  # 355 ms at 115200 baud, or six ordinary reports while the loop is held up
+_MOST_BYTES = const(1024)  # in one turn
+_BATCH_BYTES = const(128)
 
 
 class UartLink:
@@ -28,13 +30,13 @@ class UartLink:
             pins["tx"] = Pin(tx)
         number = controller(board.UART, rx, tx) or 0
         if number not in board.UART_TX_INTERRUPT:
-            self._uart = UART(number, baud, rxbuf=BUFFER_BYTES, **pins)
+            self._uart = UART(number, baud, rxbuf=_BUFFER_BYTES, **pins)
             return
         # The box never transmits, and on the emulated Pico W this interrupt never clears, so it hangs the board.
         register, bit = board.UART_TX_INTERRUPT[number]
         state = disable_irq()
         try:
-            self._uart = UART(number, baud, rxbuf=BUFFER_BYTES, **pins)
+            self._uart = UART(number, baud, rxbuf=_BUFFER_BYTES, **pins)
             mem32[register] &= ~bit
         finally:
             enable_irq(state)

@@ -12,11 +12,16 @@ if TYPE_CHECKING:
 
     from eewbox.net.wifi import Wifi
 
-CONNECT_MS = 8000
-FIRST_PAUSE_MS = 500
-MAX_APART_MS = 30_000  # from the start of one attempt to the start of the next
-MAX_HANG_UPS = 3  # in a row; after these a server's greeting is no sign of life
-MAX_UNSENT = 4096
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_CONNECT_MS = const(8000)
+_FIRST_PAUSE_MS = const(500)
+_MAX_APART_MS = const(30_000)  # from the start of one attempt to the start of the next
+_MAX_HANG_UPS = const(3)  # in a row; after these a server's greeting is no sign of life
+_MAX_UNSENT = const(4096)
+_MAX_DOUBLINGS = const(8)
+_TRIES_OF_KNOWN = const(2)  # of the last address, before DNS is asked again
+_EVENT_FLAGS = const(1)  # in what a poll gives
 
 
 class Down(Exception):
@@ -41,13 +46,15 @@ class Wire:
     def _ready(self, writing: bool) -> bool:
         if not self._poll:  # Windows
             ours = [self._socket]
-            lists = vars(select)["select"]([] if writing else ours, ours if writing else [], ours, 0)
-            failed, ready = bool(lists[2]), any(lists)
+            readable, writable, broken = vars(select)["select"](
+                [] if writing else ours, ours if writing else [], ours, 0
+            )
+            failed, ready = bool(broken), bool(readable or writable or broken)
         else:
             self._poll.register(self._socket, select.POLLOUT if writing else select.POLLIN)
             failed = ready = False
             for event in self._events(0):
-                failed, ready = not event[1] & select.POLLOUT, True
+                failed, ready = not event[_EVENT_FLAGS] & select.POLLOUT, True
         if writing and failed:
             raise Down("refused")
         return ready
@@ -75,7 +82,7 @@ class Wire:
     def write(self, data: bytes) -> None:
         """Send what can be sent now. The rest goes with the next call, which may bring nothing."""
         self._unsent += data
-        if len(self._unsent) > MAX_UNSENT:
+        if len(self._unsent) > _MAX_UNSENT:
             raise Down("silent")
         if self._unsent:
             try:
@@ -111,7 +118,7 @@ class Dialler:
         if not self._wire:
             if self._began_ms is None:
                 self._began_ms = now_ms
-            self._wire, self._until_ms = self._start(now_ms), now_ms + CONNECT_MS
+            self._wire, self._until_ms = self._start(now_ms), now_ms + _CONNECT_MS
         if self._wire and self._wire.connected():
             wire, self._wire, self._lasted_ms = self._wire, None, now_ms + self._lasting_ms
             return wire
@@ -124,16 +131,16 @@ class Dialler:
             # An address that has just worked is tried at once, so that dead DNS does not delay a reconnection.
             host = self._host
             if self._wifi:
-                known = self._resolver.known if self._failures < 2 else None
+                known = self._resolver.known if self._failures < _TRIES_OF_KNOWN else None
                 host = known or self._resolver.resolve(self._wifi.dns, now_ms) or ""
                 if not host:
                     return None
             found = socket.getaddrinfo(host, self._port, 0, socket.SOCK_STREAM)
         except (OSError, ValueError):
             raise Down("dns")
-        chosen = found[self._failures % len(found)]
+        family, _, _, _, address = found[self._failures % len(found)]
         try:
-            return Wire(chosen[0], chosen[-1])
+            return Wire(family, address)
         except OSError:
             raise Down("refused")
 
@@ -142,7 +149,7 @@ class Dialler:
         self._heard = True
         if now_ms >= self._lasted_ms:
             self.worked()
-        return self._hang_ups < MAX_HANG_UPS
+        return self._hang_ups < _MAX_HANG_UPS
 
     def worked(self) -> None:
         self._failures, self._hang_ups, self._began_ms = 0, 0, None
@@ -165,6 +172,6 @@ class Dialler:
             self.worked()  # no fault of the server's: try as soon as Wi-Fi is back
             self._next_ms = 0
             return
-        pause_ms = min(FIRST_PAUSE_MS << min(self._failures, 8), self._max_pause_ms)
-        self._next_ms = min(now_ms + pause_ms, began_ms + MAX_APART_MS)
+        pause_ms = min(_FIRST_PAUSE_MS << min(self._failures, _MAX_DOUBLINGS), self._max_pause_ms)
+        self._next_ms = min(now_ms + pause_ms, began_ms + _MAX_APART_MS)
         self._failures += 1

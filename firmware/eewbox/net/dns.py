@@ -4,12 +4,31 @@ import os
 
 from eewbox.net.udp import Question
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 PORT = 53
 MULTICAST = ("224.0.0.251", 5353)  # for names in .local, such as a Raspberry Pi's (RFC 6762, section 5.1)
-WAIT_MS = 1500
-TRIES = 3
+_WAIT_MS = const(1500)
+_TRIES = const(3)
 
-_HEADER_BYTES = 12
+# A packet's header (RFC 1035, section 4.1.1).
+_ID_BYTES = const(2)
+_FLAGS_AT = const(2)
+_RESPONSE = const(0x80)
+_CODE_AT = const(3)
+_ERROR = const(0x0F)
+_ANSWERS_AT = const(7)  # the low byte of their count
+_HEADER_BYTES = const(12)
+
+# An answer is a name, these fields and its data.
+_POINTER = const(0xC0)  # a label's length from here up is the first of a pointer's bytes
+_POINTER_BYTES = const(2)
+_TYPE_BYTES = const(2)
+_LENGTH_AT = const(8)
+_FIELDS_BYTES = const(10)
+_IPV4_BYTES = const(4)
+
+_ONE_QUESTION = b"\x00\x01\x00\x00\x00\x00\x00\x00"  # the header's four counts
 _ADDRESS = b"\x00\x01\x00\x01"  # type A, class IN
 
 
@@ -19,7 +38,7 @@ class Resolver:
     def __init__(self, host: str) -> None:
         self._host = host = host.lower().rstrip(".")
         parts = ("127.0.0.1" if host == "localhost" else host).split(".")
-        self._fixed = len(parts) == 4 and all(part.isdigit() and int(part) < 256 for part in parts)
+        self._fixed = len(parts) == _IPV4_BYTES and all(part.isdigit() and int(part) < 256 for part in parts)
         self.known = ".".join([str(int(part)) for part in parts]) if self._fixed else None
         self._question: Question | None = None
         self._query = b""
@@ -33,7 +52,7 @@ class Resolver:
         if not found:
             if self._question and now_ms < self._until_ms:
                 return None
-            if self._tries < TRIES:
+            if self._tries < _TRIES:
                 self._ask(server, now_ms)
                 return None
         self.cancel()
@@ -50,10 +69,10 @@ class Resolver:
     def _ask(self, server: str, now_ms: int) -> None:
         tries = self._tries
         self.cancel()
-        self._tries, self._until_ms = tries + 1, now_ms + WAIT_MS
+        self._tries, self._until_ms = tries + 1, now_ms + _WAIT_MS
         local = self._host.endswith(".local")
         ip, port = MULTICAST if local else (server, PORT)
-        self._query = query(self._host, os.urandom(2), not local)
+        self._query = query(self._host, os.urandom(_ID_BYTES), not local)
         try:
             self._question = Question(ip, port, self._query, local)
         except OSError:
@@ -62,25 +81,29 @@ class Resolver:
 
 def query(host: str, identifier: bytes, recursive: bool) -> bytes:
     name = b"".join([bytes((len(label),)) + label for label in host.encode().split(b".")])
-    return identifier + bytes((recursive, 0, 0, 1, 0, 0, 0, 0, 0, 0)) + name + b"\x00" + _ADDRESS
+    return identifier + bytes((recursive, 0)) + _ONE_QUESTION + name + b"\x00" + _ADDRESS
 
 
 def read_reply(asked: bytes, reply: bytes) -> str | None:
     """The first address in a reply to this very query, past any aliases; None for any other packet."""
     at = len(asked)
-    if reply[:2] != asked[:2] or reply[_HEADER_BYTES:at].lower() != asked[_HEADER_BYTES:].lower():
+    if (
+        reply[:_ID_BYTES] != asked[:_ID_BYTES]
+        or reply[_HEADER_BYTES:at].lower() != asked[_HEADER_BYTES:].lower()
+    ):
         return None
-    if not reply[2] & 0x80 or reply[3] & 0x0F:  # not a response, or an error
+    if not reply[_FLAGS_AT] & _RESPONSE or reply[_CODE_AT] & _ERROR:
         return None
     try:
-        for _ in range(reply[7]):
-            while 0 < reply[at] < 0xC0:
+        for _ in range(reply[_ANSWERS_AT]):
+            while 0 < reply[at] < _POINTER:
                 at += reply[at] + 1
-            at += 2 if reply[at] else 1  # a name ends in a pointer, which need not be followed, or a zero
-            is_address, length = reply[at : at + 2] == _ADDRESS[:2], reply[at + 8] << 8 | reply[at + 9]
-            at += 10 + length
-            if is_address and length == 4 and at <= len(reply):
-                return "%d.%d.%d.%d" % tuple(reply[at - 4 : at])
+            at += _POINTER_BYTES if reply[at] else 1  # a name ends in a pointer or a zero
+            is_address = reply[at : at + _TYPE_BYTES] == _ADDRESS[:_TYPE_BYTES]
+            length = reply[at + _LENGTH_AT] << 8 | reply[at + _LENGTH_AT + 1]
+            at += _FIELDS_BYTES + length
+            if is_address and length == _IPV4_BYTES and at <= len(reply):
+                return "%d.%d.%d.%d" % tuple(reply[at - _IPV4_BYTES : at])
     except IndexError:
         pass
     return None

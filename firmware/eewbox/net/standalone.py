@@ -12,15 +12,18 @@ from eewbox.translate.wolfx_stream import WolfxStream
 from eewbox.translate.wolfx_watch import SOURCE, Watch
 from eewbox.view import View
 
-SILENCE_MS = 90_000  # the feed's heartbeat comes once a minute
-DEAD_MS = 75_000  # which leaves time to connect again before the box calls itself deaf
-OPENING_MS = 25_000  # from connecting to the first heartbeat
-PING_MS = 15_000
-MAX_PAUSE_MS = 30_000
-LASTING_MS = 60_000
-SPARE_GATEWAY_MS = 300_000  # between handshakes that fail, while a gateway works
-READS = 4  # in one turn
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
+_SILENCE_MS = const(90_000)  # the feed's heartbeat comes once a minute
+_DEAD_MS = const(75_000)  # which leaves time to connect again before the box calls itself deaf
+_OPENING_MS = const(25_000)  # from connecting to the first heartbeat
+_PING_MS = const(15_000)
+_MAX_PAUSE_MS = const(30_000)
+_LASTING_MS = const(60_000)
+_SPARE_GATEWAY_MS = const(300_000)  # between handshakes that fail, while a gateway works
+_READS = const(4)  # in one turn
+
+_PORT = const(443)
 _LATEST = b"query_jmaeew"
 
 
@@ -35,7 +38,7 @@ class WolfxLink:
         self._authority, _, path = url[len("wss://") :].partition("/")
         self._host, _, port = self._authority.partition(":")
         self._path, self._area = "/" + path, area
-        self._dialler = Dialler(self._host, int(port or 443), wifi, MAX_PAUSE_MS, LASTING_MS)
+        self._dialler = Dialler(self._host, int(port or _PORT), wifi, _MAX_PAUSE_MS, _LASTING_MS)
         self._roots, self._reserve = tls.Roots(), reserve
         self._connection: _Connection | None = None
         self._watch: Watch | None = None
@@ -70,7 +73,7 @@ class WolfxLink:
             shaking = self._connection is not None
             another_root = error.args == ("certificate",) and self._roots.advance()
             if shaking and not another_root:
-                self._spare_until_ms = now_ms + SPARE_GATEWAY_MS
+                self._spare_until_ms = now_ms + _SPARE_GATEWAY_MS
             self._fail(error, now_ms)
             if isinstance(error, MemoryError):
                 raise  # for the log
@@ -100,7 +103,7 @@ class WolfxLink:
         # The link lives by Wolfx's heartbeats alone, and not at all while the watch knows of a trouble.
         watch = self._watch
         until_ms = (
-            watch.heartbeat_ms + SILENCE_MS if watch and self._steady and not watch.trouble(now_ms) else 0
+            watch.heartbeat_ms + _SILENCE_MS if watch and self._steady and not watch.trouble(now_ms) else 0
         )
         self.silence_ms = max(until_ms - now_ms, 0)
         if watch and until_ms != self._alive_until_ms:
@@ -153,8 +156,8 @@ class _Connection:
         self.stream, self.watch = stream, watch
         self._wire, self._session, self._client = wire, session, client
         self._request = client.take_unsent()
-        self._dead_ms = now_ms + OPENING_MS
-        self._ping_ms = now_ms + PING_MS
+        self._dead_ms = now_ms + _OPENING_MS
+        self._ping_ms = now_ms + _PING_MS
         self._pings = self._answered = 0
 
     def shake(self, now_ms: int) -> None:
@@ -164,7 +167,7 @@ class _Connection:
 
     def read(self, telegrams: list[bytes], now_ms: int) -> None:
         client, stream, watch = self._client, self.stream, self.watch
-        for _ in range(READS):
+        for _ in range(_READS):
             data = self._session.read()
             if not data:
                 self._check_life(now_ms)
@@ -182,7 +185,7 @@ class _Connection:
         elif stream.heartbeats > self._answered:
             client.send(websocket.TEXT, b"ping")
         if stream.heartbeats > self._answered:
-            self._answered, self._dead_ms = stream.heartbeats, now_ms + DEAD_MS
+            self._answered, self._dead_ms = stream.heartbeats, now_ms + _DEAD_MS
         self._session.write(client.take_unsent())
         if client.ended:
             raise Down("refused")
@@ -196,7 +199,7 @@ class _Connection:
         if 0 < self._client.pongs < self._pings:
             raise Down("silent")
         self._client.send(websocket.PING, b"")
-        self._pings, self._ping_ms = self._pings + 1, now_ms + PING_MS
+        self._pings, self._ping_ms = self._pings + 1, now_ms + _PING_MS
 
     def close(self) -> None:
         self._session.close()

@@ -10,11 +10,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from eewbox.net.wifi import Wifi
 
-READ_BYTES = 4096  # in one turn
-MAX_PAUSE_MS = 8000
-LASTING_MS = 20_000
-QUIET_MS = 28_000  # a plain connection that brings nothing for this long is replaced
-OVERLAP_MS = 2000  # and still listened to for this long beside the new one
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_READ_BYTES = const(4096)  # in one turn
+_MAX_PAUSE_MS = const(8000)
+_LASTING_MS = const(20_000)
+_QUIET_MS = const(28_000)  # a plain connection that brings nothing for this long is replaced
+_OVERLAP_MS = const(2000)  # and still listened to for this long beside the new one
 
 # Follows the last byte of each connection. A basic group ends a cut telegram, which could otherwise be
 # completed by the tail of another. Nobody reads this type, so it counts neither as life nor as damage.
@@ -36,7 +38,7 @@ class TcpLink:
         self.silence_ms = SILENCE_MS
         self.trouble = ""
         self._key, self._stations = key, stations
-        self._dialler = Dialler(host, port, wifi, MAX_PAUSE_MS, LASTING_MS)
+        self._dialler = Dialler(host, port, wifi, _MAX_PAUSE_MS, _LASTING_MS)
         self._wire: Wire | None = None
         self._delivered = False  # anything, from this connection
         self._end: auth.BoxEnd | None = None
@@ -76,7 +78,7 @@ class TcpLink:
         self._wire = self._spare = None
 
     def _connect(self, now_ms: int) -> None:
-        self._wire, self._quiet_ms = self._dial(now_ms), now_ms + QUIET_MS
+        self._wire, self._quiet_ms = self._dial(now_ms), now_ms + _QUIET_MS
         if self._wire:
             self.trouble = self.trouble if self.trouble == "bad key" else "silent"  # until it is heard
             if self._key:
@@ -91,13 +93,13 @@ class TcpLink:
     def _replace(self, wire: Wire | None, now_ms: int) -> bytes:
         if self._wire:
             self._wire.close()
-        self._wire, self._spare, self._quiet_ms = wire, None, now_ms + QUIET_MS
+        self._wire, self._spare, self._quiet_ms = wire, None, now_ms + _QUIET_MS
         delivered, self._delivered = self._delivered, False
         return _SEAM if delivered else b""
 
     def _read_keyed(self, wire: Wire, end: auth.BoxEnd, now_ms: int) -> bytes:
         try:
-            data = wire.read(READ_BYTES)
+            data = wire.read(_READ_BYTES)
             stream = end.receive(data, now_ms) if data else b""
         except auth.Rejected:
             raise Down("bad key")
@@ -118,14 +120,14 @@ class TcpLink:
 
     def _read_plain(self, wire: Wire, now_ms: int) -> bytes:
         wire.write(b"")
-        data = wire.read(READ_BYTES)
+        data = wire.read(_READ_BYTES)
         if not data:
             return self._renew(now_ms) if now_ms >= self._quiet_ms else b""
         if not self._delivered and data.startswith(auth.MAGIC):
             raise Down("bad key")  # this gateway wants one
         if self._spare:
             self._spare.close()
-        self._spare, self._quiet_ms, self._delivered = None, now_ms + QUIET_MS, True
+        self._spare, self._quiet_ms, self._delivered = None, now_ms + _QUIET_MS, True
         self._dialler.cancel()
         self.silence_ms, self.trouble = (SILENCE_MS, "") if self._dialler.heard(now_ms) else (0, "refused")
         return data
@@ -135,9 +137,9 @@ class TcpLink:
         try:
             if not self._spare:
                 self.trouble = self.trouble or "silent"
-                self._spare, self._overlap_ms = self._dial(now_ms), now_ms + OVERLAP_MS
+                self._spare, self._overlap_ms = self._dial(now_ms), now_ms + _OVERLAP_MS
                 return b""
-            data = self._spare.read(READ_BYTES)
+            data = self._spare.read(_READ_BYTES)
         except Down:
             if self._spare:
                 self._spare.close()

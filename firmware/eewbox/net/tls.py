@@ -9,17 +9,22 @@ from eewbox import jst
 from eewbox.net.dial import Down, Wire
 from eewbox.net.tls_reserve import Reserve
 
-ROOTS = "roots.der"  # certificates in DER, one after another
-READ_BYTES = 512  # beside TLS, a Pico's heap has few larger gaps
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
+ROOTS = "roots.der"  # certificates in DER, one after another
+_READ_BYTES = const(512)  # beside TLS, a Pico's heap has few larger gaps
+
+_JST_S = const(9 * 3600)  # ahead of UTC
+_FIRST_WEEKDAY = const(2)  # the zero of jst was a Wednesday, and Monday is 0
+_DER_HEADER_BYTES = const(4)
 _BAD_CERTIFICATE = range(-0x3080, -0x207F)  # mbedtls's errors from X.509
 
 
 def set_rtc(time: int) -> None:
     """TLS checks a certificate's dates by the RTC, in UTC. A date, unlike seconds, suits either epoch."""
-    utc = time - 9 * 3600
+    utc = time - _JST_S
     year, month, day, hour, minute, second = jst.split(utc)
-    machine.RTC().datetime((year, month, day, (utc // jst.DAY + 2) % 7, hour, minute, second, 0))
+    machine.RTC().datetime((year, month, day, (utc // jst.DAY + _FIRST_WEEKDAY) % 7, hour, minute, second, 0))
 
 
 def _trusting(root: bytes) -> tls.SSLContext:
@@ -41,10 +46,11 @@ class Roots:
         try:
             with open(ROOTS, "rb") as file:
                 file.seek(self._at)
-                head = file.read(4)
-                if len(head) < 4 or head[:2] != b"\x30\x82":  # a sequence, and then its length
+                head = file.read(_DER_HEADER_BYTES)
+                if not head.startswith(b"\x30\x82"):  # a sequence, and then two bytes of length
                     raise ValueError
-                root = head + file.read(head[2] << 8 | head[3])
+                _, _, high, low = head
+                root = head + file.read(high << 8 | low)
                 if file.read(1):
                     self._next = self._at + len(root)
             return _trusting(root)
@@ -71,7 +77,7 @@ class _Pipe(io.IOBase):
                 return None
             self.reads -= 1
         try:
-            data = self._wire.read(min(len(buffer), READ_BYTES))
+            data = self._wire.read(min(len(buffer), _READ_BYTES))
         except Down:
             return 0  # an error would make MicroPython throw away what it has already decrypted
         buffer[: len(data)] = data
@@ -95,7 +101,7 @@ class Session:
 
     def __init__(self, context: tls.SSLContext, wire: Wire, host: str, reserve: Reserve) -> None:
         self._pipe = _Pipe(wire)
-        self._buffer = bytearray(READ_BYTES)
+        self._buffer = bytearray(_READ_BYTES)
         reserve.release()
         try:
             self._stream = context.wrap_socket(

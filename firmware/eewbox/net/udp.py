@@ -2,14 +2,16 @@
 
 import socket
 
-MAX_BYTES = 512
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_MAX_BYTES = const(512)
 
 
 class Question:
     """Raises OSError if it cannot be sent."""
 
     def __init__(self, ip: str, port: int, packet: bytes, anyone_may_answer: bool = False) -> None:
-        address = socket.getaddrinfo(ip, port)[0][-1]  # of a number, so it does not block
+        _, _, _, _, address = socket.getaddrinfo(ip, port)[0]  # of a number, so it does not block
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
             self._socket.setblocking(False)
@@ -25,7 +27,7 @@ class Question:
     def reply(self) -> bytes:
         """The next packet that has come, or nothing."""
         try:
-            return self._socket.recv(MAX_BYTES)
+            return self._socket.recv(_MAX_BYTES)
         except OSError:
             return b""
 

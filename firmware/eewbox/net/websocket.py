@@ -3,12 +3,24 @@
 import binascii
 import hashlib
 
-MAX_HEADER_BYTES = 4096  # the server's HTTP reply
-MAX_FRAME_BYTES = 1 << 20
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_MAX_HEADER_BYTES = const(4096)  # the server's HTTP reply
+_MAX_FRAME_BYTES = const(1 << 20)
 
 CONTINUATION, TEXT, BINARY, CLOSE, PING, PONG = 0, 1, 2, 8, 9, 10
 _GUID = b"258EAFA5-E914-47DA-95CA-C5AB0DC85B11"
-_LENGTH_BYTES = {126: 2, 127: 8}
+
+# A frame opens with two bytes: the final bit and the kind, then the mask bit and the length.
+_HEADER_BYTES = const(2)
+_FINAL = const(0x80)
+_MASKED = const(0x80)
+_MASK_BYTES = const(4)
+_SHORT = const(125)  # the longest payload whose length fits there, and the longest of a control frame
+_LENGTH_BYTES = {126: 2, 127: 8}  # these say that the length follows, in so many bytes
+_REASON_AT = const(2)  # in the payload of a close, after its code
+_KEY_BYTES = const(16)
+_ACCEPT = b"sec-websocket-accept:"
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +35,7 @@ class Client:
         self.ended = ""  # why
         self.pongs = 0
         self._random = random
-        key = _base64(random(16))
+        key = _base64(random(_KEY_BYTES))
         self._accept = _base64(hashlib.sha1(key + _GUID).digest())
         self._unsent = (
             "GET %s HTTP/1.1\r\nHost: %s\r\nUser-Agent: eewbox\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
@@ -39,9 +51,9 @@ class Client:
 
     def send(self, kind: int, payload: bytes) -> None:
         """Queue one frame of at most 125 bytes."""
-        mask = self._random(4)
-        masked = bytes([byte ^ mask[at & 3] for at, byte in enumerate(payload)])
-        self._unsent += bytes((0x80 | kind, 0x80 | len(payload))) + mask + masked
+        mask = self._random(_MASK_BYTES)
+        masked = bytes([byte ^ mask[at % _MASK_BYTES] for at, byte in enumerate(payload)])
+        self._unsent += bytes((_FINAL | kind, _MASKED | len(payload))) + mask + masked
 
     def feed(self, data: bytes) -> list[tuple[bytes, bool]]:
         """The pieces of messages in these bytes, each with whether it is the last of its message."""
@@ -63,36 +75,37 @@ class Client:
         return pieces
 
     def _read_reply(self) -> bool:
-        end = self._buffer.find(b"\r\n\r\n", 0, MAX_HEADER_BYTES)
+        end = self._buffer.find(b"\r\n\r\n", 0, _MAX_HEADER_BYTES)
         if end < 0:
-            if len(self._buffer) >= MAX_HEADER_BYTES:
+            if len(self._buffer) >= _MAX_HEADER_BYTES:
                 raise ValueError("the reply is too long")
             return False
         lines = self._buffer[:end].split(b"\r\n")
-        if lines[0].split()[1:2] != [b"101"]:
+        if lines[0].split()[1:2] != [b"101"]:  # "HTTP/1.1 101 Switching Protocols"
             raise ValueError("the server does not switch to WebSocket")
         if not any(
-            line.lower().startswith(b"sec-websocket-accept:") and line[21:].strip() == self._accept
+            line.lower().startswith(_ACCEPT) and line[len(_ACCEPT) :].strip() == self._accept
             for line in lines
         ):
             raise ValueError("the reply is not to our request")
-        self._buffer, self.opened = self._buffer[end + 4 :], True
+        self._buffer, self.opened = self._buffer[end + len(b"\r\n\r\n") :], True
         return True
 
     def _read_header(self, pieces: list[tuple[bytes, bool]]) -> bool:
         """Take a data frame's header or a whole control frame, if it is all here."""
         buffer = self._buffer
-        if len(buffer) < 2:
+        if len(buffer) < _HEADER_BYTES:
             return False
-        final, kind, length = buffer[0] >= 0x80, buffer[0] & 0x7F, buffer[1]  # reserved bits spoil the kind
-        if length & 0x80:
+        first, length = buffer[:_HEADER_BYTES]
+        final, kind = bool(first & _FINAL), first & ~_FINAL  # reserved bits spoil the kind
+        if length & _MASKED:
             raise ValueError("a frame is masked")
-        start = 2 + _LENGTH_BYTES.get(length, 0)
+        start = _HEADER_BYTES + _LENGTH_BYTES.get(length, 0)
         if len(buffer) < start:
             return False
-        if start > 2:
-            length = int.from_bytes(buffer[2:start], "big")
-        if kind in (CLOSE, PING, PONG) and final and length <= 125:
+        if start > _HEADER_BYTES:
+            length = int.from_bytes(buffer[_HEADER_BYTES:start], "big")
+        if kind in (CLOSE, PING, PONG) and final and length <= _SHORT:
             if len(buffer) < start + length:
                 return False
             self._buffer = buffer[start + length :]
@@ -100,7 +113,7 @@ class Client:
             return True
         if kind not in ((CONTINUATION,) if self._in_message else (TEXT, BINARY)):
             raise ValueError("a frame is out of place")
-        if length > MAX_FRAME_BYTES:
+        if length > _MAX_FRAME_BYTES:
             raise ValueError("a frame is too long")
         self._buffer, self._left, self._final, self._in_message = buffer[start:], length, final, not final
         if final and not length:
@@ -113,7 +126,7 @@ class Client:
         elif kind == PONG:
             self.pongs += 1
         else:
-            self.send(CLOSE, payload[:2] if len(payload) > 1 else b"")
+            self.send(CLOSE, payload[:_REASON_AT] if len(payload) >= _REASON_AT else b"")
             raise ValueError("the server has closed")
 
 

@@ -2,9 +2,11 @@
 
 import network
 
-CHECK_MS = 200
-JOIN_MS = 25_000  # for one attempt
-USELESS_MS = 300_000  # a radio may say that it is joined and pass nothing
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_CHECK_MS = const(200)
+_JOIN_MS = const(25_000)  # for one attempt
+_USELESS_MS = const(300_000)  # a radio may say that it is joined and pass nothing
 
 
 class Wifi:
@@ -19,17 +21,18 @@ class Wifi:
         """`useful` is False while no server can be reached."""
         if now_ms < self._check_ms:
             return
-        self._check_ms = now_ms + CHECK_MS
+        self._check_ms = now_ms + _CHECK_MS
         was_up, self.up = self.up, False
         if useful or not was_up:
             self._useful_ms = now_ms
         try:
-            if self._wlan and self._wlan.isconnected() and now_ms < self._useful_ms + USELESS_MS:
+            if self._wlan and self._wlan.isconnected() and now_ms < self._useful_ms + _USELESS_MS:
                 if not was_up:
                     self._wlan.config(pm=self._wlan.PM_NONE)  # power saving holds packets back
-                self.dns, self.up, self._join_ms = self._wlan.ifconfig()[3], True, 0
+                _, _, _, self.dns = self._wlan.ifconfig()
+                self.up, self._join_ms = True, 0
             elif now_ms >= self._join_ms:
-                self._join_ms = now_ms + JOIN_MS
+                self._join_ms = now_ms + _JOIN_MS
                 self._join()
         except (OSError, RuntimeError):  # the ESP32 raises both
             pass

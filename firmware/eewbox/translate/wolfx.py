@@ -5,19 +5,13 @@ from eewbox.framing import BODY, Damaged, Framer
 from eewbox.tables import names
 from eewbox.translate import compose
 
-try:
-    from micropython import const
-except ImportError:  # CPython
-
-    def const(value: int) -> int:  # type: ignore[misc]
-        return value
-
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     Json = dict[str, Any]
+
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
 MAX_ROWS = 200  # JMA has 188 areas
 
@@ -33,6 +27,7 @@ _UPPER = const(5)
 _LOWER = const(7)
 _WARNED = const(17)
 _ROW_END = const(19)
+_CLOCK_DIGITS = const(6)  # hhmmss
 
 
 def translate(message: "Json") -> bytes:
@@ -200,7 +195,8 @@ def _row(area: "Json", issued: int) -> str | None:
     if lower is None or "以上" in str(area.get("Shindo1")):  # "or more": the one value is a floor
         lower, upper = lower if upper is None else upper, None
     clock = str(area.get("Time"))
-    time = read_time(clock) if len(clock) > 6 else read_time("20" + jst.stamp(issued)[:6] + clock)
+    date = "" if len(clock) > _CLOCK_DIGITS else "20" + jst.stamp(issued)[:-_CLOCK_DIGITS]
+    time = read_time(date + clock)
     arrive = str(area.get("Arrive"))
     return compose.row(
         code, lower, upper, time, area.get("Type") == "警報", "既に" in arrive, "PLUM" in arrive

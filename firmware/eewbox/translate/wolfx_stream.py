@@ -6,7 +6,6 @@ import re
 from eewbox import jst
 from eewbox.tables import names
 from eewbox.translate import wolfx
-from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,12 +13,15 @@ if TYPE_CHECKING:
 
     from eewbox.translate.wolfx_watch import Watch
 
-MAX_BYTES = 10_240  # of a message, without the entries and rows of other areas
-MAX_BRACKETS = 64  # likewise; each costs far more in the heap than its one byte
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_MAX_BYTES = const(10_240)  # of a message, without the entries and rows of other areas
+_MAX_BRACKETS = const(64)  # likewise; each costs far more in the heap than its one byte
 
 _AREA_KEY = b'"Chiiki"'
 _ROW = re.compile(rb" \d\d\d S\S\S\S\S \S\S\S\S\S\S \S\S ")  # of OriginalText, and the space after it
-_ROW_BYTES = 20
+_ROW_BYTES = const(20)
+_MAX_DIGITS = const(20)  # of a timestamp
 _HEAD_BYTES = const(512)  # Wolfx gives a message's type and time within these
 _UNREADABLE = b" 9999=\n"  # an end with no beginning, which the box counts and logs as damage
 _LAST_MS = 80 * 365 * jst.DAY * 1000  # telegrams cannot say a year after 2099
@@ -42,7 +44,7 @@ class WolfxStream:
                 self._head += piece[: _HEAD_BYTES - len(self._head)]
             if self._text is not None:
                 self._text = self._thin(self._drop_rows(self._text + piece))
-                if len(self._text) > MAX_BYTES:
+                if len(self._text) > _MAX_BYTES:
                     self._text = None
         except MemoryError:
             self._text = None
@@ -69,16 +71,19 @@ class WolfxStream:
 
     def _parse(self) -> "Any":
         text, self._text, self._thinned = self._text, b"", 0
-        if text is None or text.count(b"[") + text.count(b"{") > MAX_BRACKETS:
+        if text is None or text.count(b"[") + text.count(b"{") > _MAX_BRACKETS:
             raise ValueError("too large")
         return json.loads(text)
 
     def _drop_rows(self, text: bytes) -> bytes:
         """Take the whole rows of other areas out of OriginalText, up to the first thing that is no row."""
-        at = start = text.find(b" EBI ") + 4
+        tag = text.find(b" EBI ")
+        if tag < 0:
+            return text
+        at = start = tag + len(b" EBI")
         ours, kept = str(self._area).encode(), b""
-        while start > 3 and _ROW.match(row := text[at : at + _ROW_BYTES + 1]):
-            if row[1:4] == ours:
+        while _ROW.match(row := text[at : at + _ROW_BYTES + 1]):
+            if row.startswith(ours, 1):
                 kept += row[:-1]
             at += _ROW_BYTES
         return text[:start] + kept + text[at:] if at > start + len(kept) else text
@@ -99,7 +104,7 @@ class WolfxStream:
         if self._name != self._area and b"\\" not in entry and b"[" not in entry:
             return str(self._name).encode() not in entry  # a search, in place of parsing it
         try:
-            if entry.count(b"[") > MAX_BRACKETS:
+            if entry.count(b"[") > _MAX_BRACKETS:
                 return False
             name = json.loads(entry).get("Chiiki")
         except ValueError:
@@ -110,7 +115,8 @@ class WolfxStream:
 
     def _translate(self, message: "Any", now_ms: int) -> bytes:
         if isinstance(message, dict) and message.get("type") == "heartbeat":
-            time_ms = int(str(message.get("timestamp"))[:20]) - jst.UNIX_OFFSET * 1000  # a number or a string
+            # The timestamp may be a number or a string.
+            time_ms = int(str(message.get("timestamp"))[:_MAX_DIGITS]) - jst.UNIX_OFFSET * 1000
             if not 0 < time_ms < _LAST_MS:
                 raise ValueError("no such time")
             self.heartbeats += 1

@@ -5,7 +5,8 @@ from binascii import crc32
 from eewbox.clock import Clock
 from eewbox.framing import BODY
 from eewbox.telegram import Telegram
-from micropython import const
+
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
 SOURCE = "wolfx"  # of the time
 
