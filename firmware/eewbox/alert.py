@@ -4,10 +4,10 @@ The rules are numbered as in docs/alerts.md. `now_ms` counts from the start and 
 `time_ms` is the time of day (see jst) if the clock is trusted, else None.
 """
 
+from eewbox.defaults import Settings
 from eewbox.event import Event, Forecast
 from eewbox.intensity import FIVE_LOWER, NAMES
 from eewbox.noticeboard import Noticeboard, Posting
-from eewbox.settings import Settings
 from eewbox.site import Site
 from eewbox.sound import LOUD, Sound
 from eewbox.telegram import REALTIME, Report

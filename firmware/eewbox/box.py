@@ -3,9 +3,9 @@
 from eewbox import drill, heartbeat, intensity, jst, notice, panel, screen, telegram
 from eewbox.alert import Alerts
 from eewbox.clock import Clock
+from eewbox.defaults import Settings
 from eewbox.framing import Damaged, Framer
 from eewbox.health import Health
-from eewbox.settings import Settings
 from eewbox.site import Site
 from eewbox.view import LEVELS, View
 

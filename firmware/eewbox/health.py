@@ -1,7 +1,7 @@
 """Rule 17: whether the box can hear, and if not, why."""
 
+from eewbox.defaults import Settings
 from eewbox.heartbeat import Heartbeat
-from eewbox.settings import Settings
 
 SILENCE_MS = 35_000
 

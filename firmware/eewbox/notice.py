@@ -1,8 +1,8 @@
 """Types 71 to 75 into what each means for this box. The grammar is in docs/link.md."""
 
 from eewbox import intensity, jst
+from eewbox.defaults import Settings
 from eewbox.framing import BODY, Damaged
-from eewbox.settings import Settings
 from eewbox.telegram import Fields, Telegram, read_count, read_intensity, read_time
 
 # The grades of each kind, in rising order. A quake's grade is the intensity observed here.

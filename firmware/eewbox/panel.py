@@ -1,7 +1,7 @@
 """The buzzer and the lamps, as functions of a View. docs/screens.md says what each means."""
 
+from eewbox.defaults import Settings
 from eewbox.intensity import SIX_LOWER
-from eewbox.settings import Settings
 from eewbox.sound import LOUD
 from eewbox.view import ALARM, CAUTION, View
 

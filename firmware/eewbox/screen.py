@@ -4,10 +4,10 @@
 and builds no text. `draw` runs only when those values have changed.
 """
 
+from eewbox.defaults import Settings
 from eewbox.display import pages
 from eewbox.display.canvas import HEIGHT, WIDTH
 from eewbox.notice import ASH_SLOT, Notice
-from eewbox.settings import Settings
 from eewbox.view import View
 
 TYPE_CHECKING = False

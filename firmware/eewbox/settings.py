@@ -1,9 +1,13 @@
-"""Every setting, its default and its check: the one definition for the box and the host.
+"""The settings file and each setting's check: the one definition for the box and the host.
 
 The file is the part of TOML that needs no parser: `key = value` lines and comments.
+A board drops this module once it has read its file, so the rest of the firmware imports `defaults`.
 """
 
 from eewbox import intensity
+from eewbox.defaults import ABSENT as ABSENT
+from eewbox.defaults import VERSION as VERSION
+from eewbox.defaults import Settings as Settings
 from eewbox.tables import names
 
 TYPE_CHECKING = False
@@ -13,12 +17,10 @@ if TYPE_CHECKING:
 
     Check = tuple[Callable[[str], Any], str]  # converts or raises ValueError; says what is allowed
 
-VERSION = 1
 FILE = "settings.toml"
 MAX_BYTES = 16_384
 MAX_LINES = 300
 PINS = ("buzzer", "green", "amber", "red", "button", "relay", "sda", "scl", "uart_rx", "uart_tx")
-ABSENT = -1  # a pin set to "none"
 
 _MAX_MISTAKES = 20  # of each sort: the wrong file altogether must not fill a board's heap with them
 _MAX_LINE = 600  # in characters, unless it is a comment; the longest servers take 540
@@ -27,48 +29,6 @@ _SPACE = " \t"
 _DIGITS = "0123456789"
 _WORD = _DIGITS + "_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _LOOKALIKES = dict(zip("\u3000\u00a0“”‘’−–ー、", "  \"\"''---,"))
-
-
-class Settings:
-    """The defaults. An instance holds what its owner changed."""
-
-    version = VERSION
-    area: str | None = None
-    coast: str | None = None
-    municipality: str | None = None
-    volcanoes: tuple[str, ...] = ()
-    language = "ja"
-
-    min_intensity = intensity.FOUR
-    low_accuracy = False
-    drill_relay = False
-    nankai = True
-    subsequent_quake = True
-    volume = 70
-    quiet_hours: tuple[int, int] | None = None  # from and until, in minutes of the day
-
-    estimate = False
-    latitude: float | None = None
-    longitude: float | None = None
-    amplification: float | None = None
-    stations: tuple[str, ...] | None = (
-        None  # not a key: the host fills it, and a board reads its file (see site)
-    )
-
-    wifi_ssid: str | None = None
-    wifi_password = ""
-    servers: tuple[tuple[str, int], ...] = ()
-    key: str | None = None
-    no_key = False
-    wolfx_url: str | None = None
-    ntp_server: str | None = None
-    uart_baud = 115_200
-
-    buzzer = "passive"
-
-    def __init__(self) -> None:
-        self.pins: dict[str, int] = {}  # overrides of the board's own, from the keys pin_buzzer and so on
-        self.mistakes: list[tuple[str, str]] = []  # (key, message); each such key keeps its default
 
 
 def _require(condition: object) -> None:
@@ -165,7 +125,7 @@ def _pin(text: str) -> int:
 
 
 def checks() -> "dict[str, Check]":
-    """The check of every key. Built on demand, so that it does not stay in a board's memory."""
+    """The check of every key."""
     table: dict[str, Check] = {
         "version": (_count(1, VERSION)[0], "%d; a later file needs later firmware" % VERSION),
         "area": _code("area", "222"),

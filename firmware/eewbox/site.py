@@ -2,7 +2,7 @@
 
 import json
 
-from eewbox.settings import Settings
+from eewbox.defaults import Settings
 from eewbox.tables import names
 from eewbox.telegram import Report
 

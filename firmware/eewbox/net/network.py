@@ -1,7 +1,7 @@
 """All that the box does over Wi-Fi. Each part is imported only if the settings use it, to spare the heap."""
 
+from eewbox.defaults import Settings
 from eewbox.net.tls_reserve import Reserve
-from eewbox.settings import Settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
