@@ -9,10 +9,8 @@ micropython.kbd_intr(-1)
 # Nothing in the heap ever moves. Collecting often while the code loads packs it, and leaves the rest in one piece.
 gc.threshold(8192)
 try:
-    import board
-
     from eewbox.edge import start
 
-    start.run(board)
+    start.run()
 finally:
     micropython.kbd_intr(3)

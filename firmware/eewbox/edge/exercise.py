@@ -2,10 +2,8 @@
 
 import time
 
-from eewbox.edge import pins
-from eewbox.edge.hardware import Hardware
-from eewbox.edge.start import read_settings
-from eewbox.settings import ABSENT
+from eewbox.defaults import ABSENT
+from eewbox.edge import pins, setup
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,11 +20,11 @@ _FRAME_BYTES = const(1024)
 
 def run(board: "Any", relay: bool) -> None:
     """What the box can tell to be wrong is printed as FAILED. The rest takes a person's eyes and ears."""
-    settings = read_settings()
+    settings = setup.read_settings()
     wiring = pins.assign(board, settings)
     for _, message in settings.mistakes:
         print("settings: FAILED,", message)
-    hardware = Hardware(board, wiring, settings.buzzer == "passive")
+    hardware = setup.open_hardware(wiring, settings)
 
     def announce(part: str, what: str) -> bool:
         present = wiring[part] != ABSENT

@@ -2,13 +2,8 @@
 
 from machine import I2C, PWM, Pin
 
+from eewbox.defaults import ABSENT
 from eewbox.edge.oled import Oled
-from eewbox.edge.pins import controller
-from eewbox.settings import ABSENT
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
@@ -21,7 +16,7 @@ _FULL_DUTY = const(32_768)  # a square wave is as loud as a buzzer gets
 class Hardware:
     """Everything starts switched off, so that a restart makes no sound of its own."""
 
-    def __init__(self, board: "Any", pins: dict[str, int], passive: bool) -> None:
+    def __init__(self, pins: dict[str, int], i2c: int, passive: bool) -> None:
         self._outputs = {
             part: Pin(pins[part], Pin.OUT, value=0)
             for part in ("buzzer", "relay", "green", "amber", "red")
@@ -34,8 +29,7 @@ class Hardware:
         self.oled = None
         sda, scl = pins["sda"], pins["scl"]
         if ABSENT not in (sda, scl):
-            number = controller(board.I2C, sda, scl) or 0
-            self.oled = Oled(I2C(number, sda=Pin(sda), scl=Pin(scl), freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US))
+            self.oled = Oled(I2C(i2c, sda=Pin(sda), scl=Pin(scl), freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US))
 
     def buzz(self, hz: int, volume: int) -> None:
         if not self._pwm:

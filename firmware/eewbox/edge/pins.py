@@ -1,6 +1,6 @@
 """Which GPIO does what: the board's own choice, then the owner's where the board allows it."""
 
-from eewbox.settings import ABSENT, Settings
+from eewbox.defaults import ABSENT, Settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,9 +2,8 @@
 
 from machine import UART, Pin, disable_irq, enable_irq, mem32
 
-from eewbox.edge.pins import controller
+from eewbox.defaults import ABSENT
 from eewbox.health import SILENCE_MS
-from eewbox.settings import ABSENT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,18 +21,20 @@ class UartLink:
     silence_ms = SILENCE_MS
     trouble = ""
 
-    def __init__(self, board: "Any", rx: int, tx: int, baud: int) -> None:
+    def __init__(
+        self, number: int, rx: int, tx: int, baud: int, tx_interrupt: tuple[int, int] | None
+    ) -> None:
+        """`tx_interrupt` is the register and the bit that mask it, on a board that needs that."""
         self.heard_ms = 0
         self._held = bytearray()
         pins: dict[str, Any] = {"rx": Pin(rx, Pin.IN, Pin.PULL_UP)}  # with nothing connected, no noise
         if tx != ABSENT:
             pins["tx"] = Pin(tx)
-        number = controller(board.UART, rx, tx) or 0
-        if number not in board.UART_TX_INTERRUPT:
+        if not tx_interrupt:
             self._uart = UART(number, baud, rxbuf=_BUFFER_BYTES, **pins)
             return
         # The box never transmits, and on the emulated Pico W this interrupt never clears, so it hangs the board.
-        register, bit = board.UART_TX_INTERRUPT[number]
+        register, bit = tx_interrupt
         state = disable_irq()
         try:
             self._uart = UART(number, baud, rxbuf=_BUFFER_BYTES, **pins)

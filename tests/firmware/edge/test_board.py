@@ -221,6 +221,21 @@ def test_the_longest_telegram_fits_a_small_heap(micropython, tmp_path):
         shows_alarm(rig)
 
 
+def test_what_only_the_start_needs_is_not_kept(micropython, tmp_path):
+    count = """
+import gc, sys
+gc.collect()
+before = gc.mem_alloc()
+import eewbox.settings
+gc.collect()
+sys.modules["wires"].tell("reloaded", gc.mem_alloc() - before)
+"""
+    settings = {"wifi_ssid": "home", "servers": "127.0.0.1:1", "no_key": "true"}
+    with Rig(micropython, tmp_path, settings, wifi="down") as rig:
+        rig.run(count)
+        assert rig.seen("reloaded")[0][0] > 4000
+
+
 def test_only_usb_may_command(micropython, tmp_path):
     with Rig(micropython, tmp_path) as rig:
         rig.send_uart(b"".join(map(console.command, (console.STATUS, console.LOG, console.STOP))) + ALARM)
