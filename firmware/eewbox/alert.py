@@ -102,7 +102,7 @@ class Alerts:
             forecast.arrived, forecast.plum = row.arrived, row.plum
             if row.arrival is not None:
                 forecast.arrival_ms = (row.arrival - report.issued) * 1000
-        elif report.type == "35" and self._site.is_within(report, LEVEL_METHOD_KM):
+        elif report.level_method and self._site.is_within(report, LEVEL_METHOD_KM):
             forecast.intensity, forecast.or_more = FIVE_LOWER, True
         estimate = None if report.assumed else self._site.estimate(report)
         if estimate:

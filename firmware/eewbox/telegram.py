@@ -9,13 +9,61 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+# Where each field of the basic group starts, in "aa bb nn YYMMDDhhmmss Cnf". The first three are pairs of digits.
+_PAIR = const(2)
+_OFFICE_AT = const(3)
+_STATUS_AT = const(6)
+_ISSUED_AT = const(9)
+_STAMP = const(12)  # the length of YYMMDDhhmmss
+
+# The tokens of Report.body, and of Report.heading.
+_JN = const(3)
+_EPICENTRE = const(4)
+_LATITUDE = const(5)
+_LONGITUDE = const(6)
+_DEPTH = const(7)
+_MAGNITUDE = const(8)
+_HEADING_NUMBER = const(1)
+_HEADING_PRC = const(6)
+
+# Where a flag is in its token, the tag included, and after each the values that matter.
+_NCN_STATE = const(3)
+_FINAL = const(0x39)  # "9"
+_FINAL_CORRECTION = const(0x38)  # "8", in older editions
+_RK_EPICENTRE = const(2)
+_ONE_STATION = const(0x31)  # "1"
+_RK_MAGNITUDE = const(4)
+_UNMEASURED = const(0x38)  # "8": the level method, or an assumed hypocentre
+_RT_WARNING = const(3)
+_ROW_WARNING = const(0)
+_YES = const(0x31)  # "1"
+_RT_METHOD = const(4)
+_PRC_METHOD = const(7)
+_ROW_STATE = const(1)
+_ARRIVED = const(0x31)  # "1"
+_PLUM = const(0x39)  # "9"
+
+_LAST_ASCII = const(0x7F)
+_QUOTED = const(16)  # how much of a wrong token an error shows
+_TAIL = const(64)  # what `thin` leaves of the end: more than any row
+_READING = const(5)  # the length of " station Pxx" without the station
+
 FORECASTS = ("35", "36", "37", "39")
 WARNINGS = ("47", "48")
 REALTIME = ("61", "62")
+_LEVEL_METHOD = "35"
+_LINE_TEST = "38"
+_PUBLIC_WARNING = "47"
+_CANCELS = ("39", "48")
 # Making a str searches all of MicroPython's names, which is slow on a Pico. These are ready made.
 _REPORTS = {kind.encode(): kind for kind in FORECASTS + WARNINGS + REALTIME}
 
 _STATUS = {b"00": "live", b"10": "live", b"01": "drill", b"11": "drill", b"20": "test", b"30": "test"}
+_CANCELLING = (b"10", b"11")
+_BARE_TEST = b"30"  # the status of a test that is the basic group alone
+_NUMBER_TENS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _CLASSES = {"#": "[0-9]", "?": "[0-9/]", "*": "[0-9A-Z/]", "%": "[-+0-9/]", "^": "[NS/]", "<": "[EW/]"}
 
 
@@ -37,7 +85,7 @@ class Fields:
         if self._match(text):
             return text.split()
         # Only a damaged telegram pays for finding out which field is wrong.
-        tokens = code[at : at + self.width + 16].split()
+        tokens = code[at : at + self.width + _QUOTED].split()
         fields = [field.split(" ", 1) for field in self._fields.split(", ")]
         for number, (shape, name) in enumerate(fields):
             if number >= len(tokens):
@@ -63,7 +111,9 @@ _WARNING = Fields(
 _ORIGIN = Fields("???????????? origin time")
 _ROW = Fields("S%%%% intensity, ?????? arrival time, ** flags")
 ROW_BYTES = _ROW.width
-_CODE_WIDTHS = {b"EBI": 3, b"ECI": 5, b"EII": 7}
+_AREA_WIDTH = const(3)
+_REGION_WIDTH = const(4)  # and that of a prefecture
+_CODE_WIDTHS = {b"EBI": _AREA_WIDTH, b"ECI": 5, b"EII": 7}
 # JMA's code has no long-period class. With this in place of JN, eewbox's rows come in groups by class, from
 # the highest down to none, and each group opens with EBI. A reader that knows nothing of it sees the same rows.
 BY_LONG_PERIOD = b"JNLPG"
@@ -76,17 +126,17 @@ class Telegram:
 
     def __init__(self, code: bytes) -> None:
         self.code = code
-        self.type = _REPORTS.get(code[:2]) or code[:2].decode()
-        status = _STATUS.get(code[6:8])
-        if not status:
-            raise Damaged("status", "%s is not one of JMA's" % code[6:8].decode())
-        self.status = "test" if self.type == "38" else status
-        self.cancelled = code[6] == 49 or self.type in ("39", "48")
-        self.issued = read_time("issue time", code[9:21])
+        self.type = _REPORTS.get(code[:_PAIR]) or code[:_PAIR].decode()
+        status = code[_STATUS_AT : _STATUS_AT + _PAIR]
+        if status not in _STATUS:
+            raise Damaged("status", "%s is not one of JMA's" % status.decode())
+        self.status = "test" if self.type == _LINE_TEST else _STATUS[status]
+        self.cancelled = status in _CANCELLING or self.type in _CANCELS
+        self.issued = read_time("issue time", code[_ISSUED_AT : _ISSUED_AT + _STAMP])
 
     @property
     def office(self) -> str:
-        return self.code[3:5].decode()
+        return self.code[_OFFICE_AT : _OFFICE_AT + _PAIR].decode()
 
 
 class Row:
@@ -98,11 +148,10 @@ class Row:
         field = "intensity"
         try:
             classes, time, flags = _ROW.read(code, at)
-            upper, lower = intensity.FROM_CODE[classes[1:3]], intensity.FROM_CODE[classes[3:]]
+            upper, lower = intensity.FROM_CODE[classes[1:-_PAIR]], intensity.FROM_CODE[classes[-_PAIR:]]
             field = "arrival time"
-            self.time = (
-                None if time == b"//////" else jst.nearest(time, issued)
-            )  # for PLUM, of the prediction
+            # For PLUM, this is when the prediction was made.
+            self.time = None if time == b"//////" else jst.nearest(time, issued)
         except Damaged as damage:
             raise Damaged("%s in the row of %s" % (damage.args[0], place), damage.args[1])
         except (KeyError, ValueError):
@@ -110,13 +159,13 @@ class Row:
             raise Damaged(
                 "%s in the row of %s" % (field, place), "there is no such %s as %s" % (field, token.decode())
             )
-        # With one value unknown, the other is a floor: "or more".
+        # Rule 1. With one value unknown, the other is a floor: "or more".
         self.intensity = lower if upper is None else upper
         self.lower = upper if lower is None else lower
         self.or_more = (upper is None) != (lower is None)
-        self.warning = flags[0] == 49
-        self.arrived = flags[1] == 49
-        self.plum = flags[1] == 57
+        self.warning = flags[_ROW_WARNING] == _YES
+        self.arrived = flags[_ROW_STATE] == _ARRIVED
+        self.plum = flags[_ROW_STATE] == _PLUM
         self.arrival = None if self.plum or self.arrived else self.time
 
 
@@ -128,57 +177,66 @@ class Report(Telegram):
         stamp = _ORIGIN.read(code, BODY)[0]
         self.origin = None if stamp == b"////////////" else read_time("origin time", stamp)
         at = self._lists_at = BODY + _ORIGIN.width
-        self.heading: list[bytes] | None = None  # the tokens of _WARNING, in types 47 and 48
+        heading = None
         if self.type in WARNINGS:
-            self.heading = _WARNING.read(code, at)
+            heading = _WARNING.read(code, at)
             self._lists_at = at + _WARNING.width - 1
-            at = code.find(b" NCP ", self._lists_at) + 5
-        if at > BODY:
+            at = code.find(b" NCP ", self._lists_at)
+            if at >= 0:
+                at += len(b" NCP ")
+        self.heading = heading  # the tokens of _WARNING, in types 47 and 48
+        if at >= 0:
             self.body = _FORECAST.read(code, at)
             self._lists_end, self.rows_at = at - 1, at + _FORECAST.width
-        elif self.heading and self.cancelled:
-            self.body = [self.heading[0], b"NCN/00", b"", b"", b"///"] + self.heading[3:6] + _NO_FORECAST
+        elif heading and self.cancelled:
+            event, _, _, latitude, longitude, depth, _ = heading
+            self.body = [event, b"NCN/00", b"", b"", b"///", latitude, longitude, depth] + _NO_FORECAST
             self._lists_end = self.rows_at = len(code)
         else:
             raise Damaged("NCP", "it is missing")
 
-        event, number, _, _, _, _, _, _, _, highest, accuracy, kind, _ = self.body
-        self.event_id = event[2:].decode()
+        event, ncn, _, _, _, _, _, _, _, highest, rk, rt, _ = self.body
+        self.event_id = event[len(b"ND") :].decode()
         # The forecast's, in a warning too. One that has no number comes before the others of its second.
-        self.number = 0 if number[4:] == b"//" else _read_number("report number", number[4:])
-        self.serial = _read_number("warning number", self.heading[1][4:]) if self.heading else self.number
-        self.final = number[3] in (56, 57)  # 8 was the final correction of older editions
+        self.number = 0 if ncn.endswith(b"//") else _read_number("report number", ncn)
+        self.serial = _read_number("warning number", heading[_HEADING_NUMBER]) if heading else self.number
+        self.final = ncn[_NCN_STATE] in (_FINAL, _FINAL_CORRECTION)
         self.max_intensity = read_intensity("highest intensity", highest)
-        self.warning = not self.cancelled and (kind[3] == 49 or self.type == "47")
-        self.plum_only = kind[4] == 57 or bool(self.heading and self.heading[6][7] == 57)
-        self.assumed = self.plum_only or self.type == "35" or accuracy[4] == 56
-        self.low_accuracy = self.type == "35" or (accuracy[2] == 49 and not self.plum_only)
+        self.warning = not self.cancelled and (rt[_RT_WARNING] == _YES or self.type == _PUBLIC_WARNING)
+        self.plum_only = rt[_RT_METHOD] == _PLUM or bool(
+            heading and heading[_HEADING_PRC][_PRC_METHOD] == _PLUM
+        )
+        self.level_method = self.type == _LEVEL_METHOD
+        # Rules 4 and 5.
+        self.assumed = self.plum_only or self.level_method or rk[_RK_MAGNITUDE] == _UNMEASURED
+        self.low_accuracy = self.level_method or (rk[_RK_EPICENTRE] == _ONE_STATION and not self.plum_only)
 
     @property
     def epicentre(self) -> str | None:
-        return None if b"/" in self.body[4] else self.body[4].decode()
+        return None if b"/" in self.body[_EPICENTRE] else self.body[_EPICENTRE].decode()
 
     @property
     def latitude(self) -> float | None:
-        return _degrees(self.body[5])
+        return _degrees(self.body[_LATITUDE])
 
     @property
     def longitude(self) -> float | None:
-        return _degrees(self.body[6])
+        return _degrees(self.body[_LONGITUDE])
 
     @property
     def depth_km(self) -> int | None:
-        return read_count(self.body[7])
+        return read_count(self.body[_DEPTH])
 
     @property
     def magnitude(self) -> int | None:
         """In tenths."""
-        return read_count(self.body[8])
+        return read_count(self.body[_MAGNITUDE])
 
     def row(self, area: str) -> Row | None:
         """One area's row, found by a search: the others are neither built nor checked."""
         code = area.encode()
-        at = self.code.find(b" " + code + b" ", self.rows_at - 1)
+        opening = b" " + code + b" "
+        at = self.code.find(opening, self.rows_at - 1)
         if at < 0:
             if (
                 self.code.find(code + b"S", self.rows_at) > 0
@@ -188,7 +246,7 @@ class Report(Telegram):
             return None
         if self.code.find(b" ND", self.rows_at, at) >= 0:
             raise Damaged("end", "it runs on into another telegram")
-        return Row(area, self.code, at + 5, self.issued, self._long_period(at))
+        return Row(area, self.code, at + len(opening), self.issued, self._long_period(at))
 
     def rows(self) -> "Iterator[Row]":
         """Every row, checked. The width of `place` tells an area (3), a municipality (5) and a station (7)."""
@@ -197,7 +255,7 @@ class Report(Telegram):
 
     def _long_period(self, at: int) -> int | None:
         """The class of the group in which a row lies."""
-        if self.body[3] != BY_LONG_PERIOD:
+        if self.body[_JN] != BY_LONG_PERIOD:
             return None
         found = MAX_LONG_PERIOD + 1 - self.code.count(b"EBI", self.rows_at, at)
         return found if 1 <= found <= MAX_LONG_PERIOD else None
@@ -214,7 +272,7 @@ class Report(Telegram):
             elif place in _CODE_WIDTHS:
                 at, width = end + 1, _CODE_WIDTHS[place]
             else:
-                raise Damaged("rows", "%s is not a place's code, EBI, ECI or EII" % repr(place[:16])[1:])
+                raise Damaged("rows", "%s is not a place's code, EBI, ECI or EII" % _quote(place))
 
     def warns(self, area: str) -> bool:
         """Whether a warning's list of all warned areas holds this one."""
@@ -237,13 +295,13 @@ class Report(Telegram):
                 found[tag] = []
             elif (
                 not tag
-                or len(token) != (3 if tag[1] == "B" else 4)
+                or len(token) != (_AREA_WIDTH if tag.endswith("BI") else _REGION_WIDTH)
                 or not (token.isdigit() or not token.strip(b"/"))
             ):
-                raise Damaged(tag or "CAI", "%s does not belong in this list" % repr(token[:16])[1:])
+                raise Damaged(tag or "CAI", "%s does not belong in this list" % _quote(token))
             elif token.strip(b"0/"):
                 found[tag].append(token.decode())
-        if self.heading and len(found) < 6:
+        if self.heading and _LISTS[len(found)] != b"NCP":
             raise Damaged(_LISTS[len(found)].decode(), "it is missing")
         return found
 
@@ -253,28 +311,28 @@ _NO_FORECAST = [b"//", b"//", b"RK/////", b"RT/////", b"RC/////"]  # type 48 has
 
 def is_prose(code: bytes) -> bool:
     """JMA's prose form opens with the same basic group, and goes on in Japanese."""
-    return code[BODY] > 127 and b" NCN" not in code
+    return code[BODY] > _LAST_ASCII and b" NCN" not in code
 
 
 def decode(code: bytes) -> Telegram:
     """A Report where the type is one, else the basic group alone. Raises Damaged."""
-    if len(code) <= BODY or is_prose(code) or code[6:8] == b"30":
+    if len(code) <= BODY or is_prose(code) or code.startswith(_BARE_TEST, _STATUS_AT):
         return Telegram(code)  # a part that is all text, the prose form, or a bare test
-    return Report(code) if code[:2] in _REPORTS else Telegram(code)
+    return Report(code) if code[:_PAIR] in _REPORTS else Telegram(code)
 
 
 def read_time(field: str, stamp: bytes) -> int:
     try:
-        if len(stamp) == 12 and stamp.isdigit():
+        if len(stamp) == _STAMP and stamp.isdigit():
             return jst.parse(stamp)
     except ValueError:
         pass
-    raise Damaged(field, "%s is not a date and time" % repr(stamp[:16])[1:])
+    raise Damaged(field, "%s is not a date and time" % _quote(stamp))
 
 
 def read_intensity(field: str, code: bytes) -> int | None:
     if code not in intensity.FROM_CODE:
-        raise Damaged(field, "%s is not an intensity" % repr(code[:16])[1:])
+        raise Damaged(field, "%s is not an intensity" % _quote(code))
     return intensity.FROM_CODE[code]
 
 
@@ -282,11 +340,16 @@ def read_count(digits: bytes) -> int | None:
     return int(digits) if digits.isdigit() else None
 
 
-def _read_number(field: str, text: bytes) -> int:
-    """01 to 99, then A0 for 100 to Z9 for 359."""
-    if text[0] == 47 or not text[1:].isdigit():
-        raise Damaged(field, "%s is not a number" % text.decode())
-    return (text[0] - (55 if text[0] > 57 else 48)) * 10 + text[1] - 48
+def _read_number(field: str, token: bytes) -> int:
+    """The last two characters: 01 to 99, then A0 for 100 to Z9 for 359."""
+    tens, units = _NUMBER_TENS.find(token[-_PAIR:-1]), token[-1:]
+    if tens < 0 or not units.isdigit():
+        raise Damaged(field, "%s is not a number" % token[-_PAIR:].decode())
+    return tens * 10 + int(units)
+
+
+def _quote(token: bytes) -> str:
+    return repr(token[:_QUOTED]).lstrip("b")
 
 
 def _degrees(token: bytes) -> float | None:
@@ -298,15 +361,15 @@ def _degrees(token: bytes) -> float | None:
 
 def thin(code: bytes, stations: tuple[str, ...]) -> bytes:
     """Drop from an overlong telegram what a box never reads. The code may end in mid-token, so its tail stays."""
-    tail = code.find(b" ", len(code) - 64)
-    realtime = code[:2].decode() in REALTIME if code[:2].isdigit() else False
+    tail = code.find(b" ", len(code) - _TAIL)
+    realtime = _REPORTS.get(code[:_PAIR]) in REALTIME
     marks = [code.find(tag, 0, tail) for tag in ((b" EIP ",) if realtime else (b" ECI ", b" EII "))]
     if tail < 0 or max(marks) < 0:
         return code
-    start = min(at for at in marks if at >= 0) + 4
+    start = min(at for at in marks if at >= 0) + len(b" EIP")
     kept = []
     for station in stations if realtime else ():
         at = code.find(b" " + station.encode() + b" ", start, tail + 1)
         if at >= 0:
-            kept.append(code[at : at + len(station) + 5])  # " station Pxx"
+            kept.append(code[at : at + len(station) + _READING])
     return code[:start] + b"".join(kept) + code[tail:]

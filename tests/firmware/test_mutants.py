@@ -24,7 +24,7 @@ MUTANTS = [
     (3, "event", "now_ms + 999", "now_ms"),
     (3, "event", "// 1000, 0)", "// 1000, -99)"),
     (3, "event", "0 if forecast.arrived else forecast.arrival_ms", "forecast.arrival_ms"),
-    (3, "telegram", "self.plum = flags[1] == 57", "self.plum = False"),
+    (3, "telegram", "self.plum = flags[_ROW_STATE] == _PLUM", "self.plum = False"),
     (3, "jst", "- time + 43_200) % DAY - 43_200", "- time % DAY)"),
     (4, "alert", "if not report.assumed:", "if True:"),
     (4, "telegram", " and not self.plum_only)", ")"),

@@ -10,7 +10,11 @@ from eewbox.telegram import FORECASTS, REALTIME, ROW_BYTES, WARNINGS, Report, Ro
 from eewbox_host.japan import tables
 
 _CLASSES: dict[int | None, str | None] = {None: None, **dict(enumerate(intensity.NAMES))}
-_DIGITS = {48 + digit: digit for digit in range(10)}
+_DIGITS = {ord(str(digit)): digit for digit in range(10)}
+_AT_SEA: dict[int | None, bool] = {0: False, 1: True}
+_SETTLED = 9
+_FLAG_TOKENS = slice(-3, None)  # of Report.body
+_SHORT_EPICENTRE = 2  # of Report.heading
 _ROWS = {3: ("areas", ""), 5: ("municipalities", "00"), 7: ("stations", "")}  # by the width of the code
 
 
@@ -74,8 +78,10 @@ def content(decoded: Telegram) -> dict[str, Any]:
 
 def _heading(report: Report) -> dict[str, Any]:
     code, magnitude = report.epicentre, report.magnitude
-    epicentre, depth, method, stations, settled = map(_DIGITS.get, report.body[10][2:])
-    trend, reason = map(_DIGITS.get, report.body[12][2:4])
+    rk, rt, rc = report.body[_FLAG_TOKENS]
+    epicentre, depth, method, stations, settled = map(_DIGITS.get, rk.removeprefix(b"RK"))
+    at_sea, *_ = map(_DIGITS.get, rt.removeprefix(b"RT"))
+    trend, reason, *_ = map(_DIGITS.get, rc.removeprefix(b"RC"))
     return {
         "kind": "eew",
         "event_id": report.event_id,
@@ -95,13 +101,13 @@ def _heading(report: Report) -> dict[str, Any]:
             "depth_km": report.depth_km,
             "magnitude": None if magnitude is None else magnitude / 10,
         },
-        "at_sea": {48: False, 49: True}.get(report.body[11][2]),
+        "at_sea": _AT_SEA.get(at_sea),
         "accuracy": {
             "epicenter": epicentre,
             "depth": depth,
             "magnitude": method,
             "stations": stations,
-            "settled": settled == 9,
+            "settled": settled == _SETTLED,
         },
         "change": {"max_intensity": trend, "reason": reason},
     }
@@ -121,7 +127,7 @@ def _row(row: Row) -> dict[str, Any]:
 
 
 def _warning(report: Report, heading: list[bytes], lists: dict[str, list[str]]) -> dict[str, Any]:
-    code = heading[2].decode()
+    code = heading[_SHORT_EPICENTRE].decode()
     return {
         "forecast_serial": report.number or None,
         "short_epicenter": {"code": code, "name": tables.name("short_epicentres", code)}
