@@ -13,14 +13,20 @@ from eewbox.sound import LOUD, Sound
 from eewbox.telegram import REALTIME, Report
 from eewbox.view import ALARM, CANCEL_SOUND_MS, CAUTION, LEVELS, View
 
-OLD_MS = 180_000
-MAX_EVENTS = 12  # in progress
-MAX_REMEMBERED = 24  # ended or cancelled
-REMEMBER_MS = 86_400_000
-CANCEL_SHOWN_MS = 15_000
-LATE_CANCEL_MS = 900_000  # how long after an event's end its cancel is still announced
-LEVEL_METHOD_KM = 30
-CHIRP_AFTER_MS = 600_000
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_SECOND_MS = const(1000)
+_LEVEL_METHOD_KM = const(30)  # rule 5
+_LATE_CANCEL_MS = const(900_000)  # rule 8: how long after an event's end its cancel is still announced
+_CANCEL_SHOWN_MS = const(15_000)
+_ON_TIME_MS = const(2000)  # rule 8: how far ahead of the clock a report may be dated and still be on time
+_MAX_EVENTS = const(12)  # rule 9: in progress
+OLD_MS = const(180_000)  # rule 11
+_MAX_REMEMBERED = const(24)  # rule 12: ended or cancelled
+_REMEMBER_MS = const(86_400_000)  # how long one that could sound again is worth more than the others
+_REMEMBER_WEAK_MS = const(15_000)  # and any other: a real-time report may be waiting for its forecast
+_CHIRP_AFTER_MS = const(600_000)  # rule 17
+_CHIRP_AGAIN_MS = const(86_400_000)
 
 
 class Alerts:
@@ -30,7 +36,8 @@ class Alerts:
         self.noticeboard = Noticeboard()
         self._events: dict[tuple[str, bool], Event] = {}
         self._current: list[Event] = []  # those in progress
-        self._cancel: tuple[Sound, int] | None = None  # and until when it is shown
+        self._cancel: Sound | None = None
+        self._cancel_until_ms = 0  # when it leaves the screen
         self._chirp: Sound | None = None
         self._deaf_since_ms: int | None = None
         self._playing: Sound | None = None
@@ -48,18 +55,15 @@ class Alerts:
         site_plum = self._site.plum(report) if realtime and not report.cancelled else None
         if realtime and site_plum is None:
             return "real-time intensity, nothing for here"
-        age_ms = None if time_ms is None else max(time_ms - report.issued * 1000, 0)
+        age_ms = None if time_ms is None else max(time_ms - report.issued * _SECOND_MS, 0)
         if age_ms and age_ms > OLD_MS:
-            return "issued %d s ago, ignored" % (age_ms // 1000)  # rule 11
+            return "issued %d s ago, ignored" % (age_ms // _SECOND_MS)  # rule 11
 
-        key = (report.event_id, report.status == "drill")
-        event = self._events.get(key) or Event(key[0], key[1], self._settings.min_intensity)
-        if (
-            event.cancelled is not None
-            and report.issued <= event.cancelled
-            and not _misdated(event.cancelled, report.issued, time_ms)
-        ):
-            return "already cancelled, ignored"  # rule 8
+        drill = report.status == "drill"
+        key = (report.event_id, drill)  # rule 10: a drill never mixes with a live event of the same ID
+        event = self._events.get(key) or Event(report.event_id, drill, self._settings.min_intensity)
+        if event.cancelled is not None and _taken_back(report.issued, event.cancelled, time_ms):
+            return "already cancelled, ignored"
         if forecast:
             order = (report.issued, report.number)
             repeat = event.has_seen(order) and not report.heading  # a warning shares its forecast's number
@@ -73,11 +77,7 @@ class Alerts:
             event.realtime(site_plum, report.issued, now_ms)
             outcome = "PLUM estimate %s here" % NAMES[site_plum]
         else:
-            recent = now_ms <= event.ends_ms + LATE_CANCEL_MS
-            if event.cancel(report.issued, now_ms) and recent:
-                sound = Sound("cancel", event.drill, CANCEL_SOUND_MS)
-                if not (event.drill and self._cancel and not self._cancel[0].drill):
-                    self._cancel = sound, now_ms + CANCEL_SHOWN_MS
+            self._take_cancel(event, report.issued, now_ms)
             outcome = "cancelled"
         if event not in self._current:
             self._events[key] = event
@@ -85,24 +85,34 @@ class Alerts:
             self._make_room(now_ms)
         return outcome
 
+    def _take_cancel(self, event: Event, issued: int, now_ms: int) -> None:
+        """Rule 8: a cancel is announced only if its event had sounded, and not long ago."""
+        recent = now_ms <= event.ends_ms + _LATE_CANCEL_MS
+        had_sounded = event.cancel(issued, now_ms)
+        hides_live = event.drill and self._cancel and not self._cancel.drill  # rule 10
+        if had_sounded and recent and not hides_live:
+            self._cancel = Sound("cancel", event.drill, CANCEL_SOUND_MS)
+            self._cancel_until_ms = now_ms + _CANCEL_SHOWN_MS
+
     def _forecast(self, report: Report) -> Forecast:
-        """Rules 1 to 5."""
+        """What a report says about here."""
         forecast = Forecast()
         area = self._settings.area
         row = report.row(area) if area else None
+        # Rule 2: a flagged row, or a place in a warning's list.
         forecast.warned = bool(row and row.warning) or bool(area and report.warns(area))
-        if not report.assumed:
+        if not report.assumed:  # rule 4
             forecast.hypocentre = (report.epicentre, report.magnitude)
         if report.low_accuracy and not (self._settings.low_accuracy or forecast.warned):
-            return forecast
-        if row:
+            return forecast  # rule 5
+        if row:  # rules 1 and 3
             forecast.has_row = True
             forecast.intensity, forecast.or_more = row.intensity, row.or_more
             forecast.long_period = row.long_period
             forecast.arrived, forecast.plum = row.arrived, row.plum
             if row.arrival is not None:
-                forecast.arrival_ms = (row.arrival - report.issued) * 1000
-        elif report.level_method and self._site.is_within(report, LEVEL_METHOD_KM):
+                forecast.arrival_ms = (row.arrival - report.issued) * _SECOND_MS
+        elif report.level_method and self._site.is_within(report, _LEVEL_METHOD_KM):  # rule 5
             forecast.intensity, forecast.or_more = FIVE_LOWER, True
         estimate = None if report.assumed else self._site.estimate(report)
         if estimate:
@@ -122,23 +132,22 @@ class Alerts:
         return "no row for %s, %s" % (self._settings.area, effect)
 
     def _make_room(self, now_ms: int) -> None:
-        """Rules 9 and 12."""
+        """Rule 9: a thirteenth displaces a drill, or else the weakest. Rule 12: so many are remembered."""
         self._current = [event for event in self._current if now_ms < event.ends_ms]
-        if len(self._current) > MAX_EVENTS:
+        if len(self._current) > _MAX_EVENTS:
             weakest = min(self._current, key=lambda e: (not e.drill, e.level, e.intensity or 0, e.ends_ms))
             weakest.displace(now_ms)
             self._current.remove(weakest)
-        if len(self._events) > len(self._current) + MAX_REMEMBERED:
+        if len(self._events) > len(self._current) + _MAX_REMEMBERED:
 
             def worth(key: tuple[str, bool]) -> tuple[bool, int]:
                 event = self._events[key]
-                could_sound = event.level >= CAUTION or event.cancelled is not None
-                # The most recent stay too: a real-time report may be waiting for its forecast.
-                recent_ms = REMEMBER_MS if could_sound else CANCEL_SHOWN_MS
-                return now_ms < event.ends_ms + recent_ms, event.ends_ms + (REMEMBER_MS if could_sound else 0)
+                if event.level >= CAUTION or event.cancelled is not None:  # a late copy could sound
+                    return now_ms < event.ends_ms + _REMEMBER_MS, event.ends_ms + _REMEMBER_MS
+                return now_ms < event.ends_ms + _REMEMBER_WEAK_MS, event.ends_ms
 
             ended = [key for key, event in self._events.items() if now_ms >= event.ends_ms]
-            for key in sorted(ended, key=worth)[: len(ended) - MAX_REMEMBERED]:
+            for key in sorted(ended, key=worth)[: len(ended) - _MAX_REMEMBERED]:
                 del self._events[key]
 
     def mute(self) -> None:
@@ -166,10 +175,10 @@ class Alerts:
         events = self._current = [event for event in self._current if now_ms < event.ends_ms]
         postings = self.noticeboard.in_force(now_ms, time_ms)
         self.noticeboard.retire_sounds(postings, now_ms)
-        if self._cancel and now_ms >= self._cancel[1]:
+        if now_ms >= self._cancel_until_ms:
             self._cancel = None
-        cancel = self._cancel[0] if self._cancel else None
-        if self.live_alert(now_ms, time_ms):
+        cancel = self._cancel
+        if self.live_alert(now_ms, time_ms):  # rule 10
             events = [event for event in events if not event.drill]
             postings = [posting for posting in postings if not posting.notice.drill]
             cancel = None if cancel and cancel.drill else cancel
@@ -187,10 +196,19 @@ class Alerts:
         if deaf and view.subject == "idle":
             view.subject = "fault"
         view.notices = tuple(posting.notice for posting in postings)
-        # A weaker earthquake that has the screen does not open the relay under one that is still in progress.
-        closing = [e.drill for e in events if e.level == ALARM] + [n.drill for n in view.notices if n.urgent]
-        view.relay = False in closing or (self._settings.drill_relay and True in closing)
+        view.relay = self._closes_relay(events, postings)
         return view
+
+    def _closes_relay(self, events: list[Event], postings: list[Posting]) -> bool:
+        """Rules 9, 10 and 14: any alarm or tsunami warning does, whether or not it has the screen."""
+        drills_too = self._settings.drill_relay
+        for event in events:
+            if event.level == ALARM and (drills_too or not event.drill):
+                return True
+        for posting in postings:  # noqa: SIM110 (a generator would allocate on every beat)
+            if posting.notice.urgent and (drills_too or not posting.notice.drill):
+                return True
+        return False
 
     def _claim(
         self, event: Event | None, postings: list[Posting], cancel: Sound | None, silenced: bool, now_ms: int
@@ -217,7 +235,7 @@ class Alerts:
             self._deaf_since_ms = self._chirp = None
         elif self._deaf_since_ms is None:
             self._deaf_since_ms = now_ms
-        elif now_ms >= self._deaf_since_ms + (REMEMBER_MS if self._chirp else CHIRP_AFTER_MS):
+        elif now_ms >= self._deaf_since_ms + (_CHIRP_AGAIN_MS if self._chirp else _CHIRP_AFTER_MS):
             self._deaf_since_ms, self._chirp = now_ms, Sound("fault", False)
         return self._chirp if self._chirp and self._chirp.due(now_ms) else None
 
@@ -232,9 +250,11 @@ class Alerts:
         view.sounds_started = self._sounds_started
 
 
-def _misdated(cancelled: int, issued: int, time_ms: int | None) -> bool:
-    """Rule 11: a cancel from far in the future must not shut out the reports that agree with the clock."""
-    return time_ms is not None and cancelled * 1000 > time_ms + OLD_MS and issued * 1000 <= time_ms + 2000
+def _taken_back(issued: int, cancelled: int, time_ms: int | None) -> bool:
+    """Rule 8: a cancel takes back the reports issued up to its own time."""
+    misdated = time_ms is not None and cancelled * _SECOND_MS > time_ms + OLD_MS
+    on_time = time_ms is not None and issued * _SECOND_MS <= time_ms + _ON_TIME_MS
+    return issued <= cancelled and not (misdated and on_time)
 
 
 def _choose(events: list[Event], now_ms: int) -> tuple[Event | None, int | None]:
@@ -274,15 +294,18 @@ def _give_screen(
     """The screen explains the sound, unless shaking is still on its way. With no sound, the most urgent has it."""
     strong = event is not None and event.level >= CAUTION
     live = event is not None and strong and not event.drill
-    first = postings[0] if postings else None
+    shaking_to_come = live and bool(countdown)
+    first = postings[0] if postings else None  # the most urgent
     front = None
     if cancel and sound is cancel:
-        strong = live and bool(countdown)
-    elif sounding and not (live and (countdown or not sounding.notice.loud)):  # rule 14
-        tsunami = first and first.notice.urgent and not first.notice.drill
-        front = first if tsunami and not sounding.notice.loud else sounding
+        strong = shaking_to_come
+    elif sounding and sounding.notice.loud and not shaking_to_come:
+        front = sounding  # rule 14: a tsunami or an eruption takes over from an earthquake's sound
+    elif sounding and not live:
+        live_tsunami = first and first.notice.urgent and not first.notice.drill
+        front = first if live_tsunami else sounding
     elif not strong and first and first.notice.kind == "tsunami" and (first.notice.urgent or not cancel):
-        front = first
+        front = first  # rule 14: any tsunami notice keeps the screen over a weak earthquake
     elif not (event or cancel):
         fresh = [p for p in postings if view.now_ms < p.front_until_ms or p.notice.kind == "quake"]
         front = fresh[0] if fresh else None
