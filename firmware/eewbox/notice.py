@@ -5,6 +5,8 @@ from eewbox.defaults import Settings
 from eewbox.framing import BODY, Damaged
 from eewbox.telegram import Fields, Telegram, read_count, read_intensity, read_time
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 # The grades of each kind, in rising order. A quake's grade is the intensity observed here.
 TSUNAMI_GRADES = ("advisory", "warning", "major_warning")
 NANKAI_GRADES = ("investigating", "attention", "alert")
@@ -12,14 +14,27 @@ VOLCANO_GRADES = ("warning", "flash", "ashfall")  # not an order: each stands by
 ASH_GRADES = ("ash_advisory", "ash_warning", "ash_emergency")
 ASH_SLOT = "V000K4"  # ash warnings name no volcano: one telegram has the whole country
 
-_NANKAI_DAYS = (1, 7, 14)
-_SUBSEQUENT_DAYS = 7
-_QUAKE_S = 600
-RESIDENTIAL_LEVEL = 4  # from this alert level, an eruption warning is one for residential areas
+_NANKAI_DAYS = (1, 7, 14)  # how long each of its grades lasts
+_SUBSEQUENT_DAYS = const(7)
+_QUAKE_S = const(600)
+_RESIDENTIAL_LEVEL = const(
+    4
+)  # rule 19: from this alert level, an eruption warning is one for residential areas
+
+_TAG = const(1)  # most tokens open with one letter, as G2, H3 and S5- do
+_LONGEST_ROW = const(48)
+_LONGEST_HEIGHT = const(5)
+_EVENT_ID = const(14)  # digits
+
+# A municipality's code has two digits for the prefecture, three for the town, and two for a part of the town.
+_TOWN_AT = const(2)
+_PART_AT = const(5)
+_FIRST_CITY = const(100)  # a prefecture's designated cities and their wards are its towns 100 to 199
 
 _GRADE = Fields("G# grade")
 _VOLCANO = Fields("V### volcano, K# kind")
 _VOLCANO_STATE = Fields("G# grade, L? alert level")
+_LOWERED, _FOR_RESIDENTS = b"G0", b"G2"
 _QUAKE = Fields("ND############## event ID, ??? epicentre, ??? depth, ?? magnitude, T* tsunami")
 
 
@@ -64,29 +79,29 @@ def _row(code: bytes, place: str, at: int, count: int) -> list[bytes] | None:
     at = code.find(b" " + place.encode() + b" ", at)
     if at < 0:
         return None
-    tokens = code[at : at + 48].split()[1 : count + 1]
+    tokens = code[at : at + _LONGEST_ROW].split()[1 : count + 1]
     if len(tokens) < count:
         raise Damaged("row of " + place, "it is cut short")
     return tokens
 
 
 def _grade(token: bytes, grades: tuple[str, ...]) -> str | None:
-    number = read_count(token[1:])
-    if token[:1] != b"G" or number is None or number > len(grades):
+    number = read_count(token[_TAG:])
+    if token[:_TAG] != b"G" or number is None or number > len(grades):
         raise Damaged("grade", "%s is not a grade" % repr(token)[1:])
     return grades[number - 1] if number else None
 
 
 def _tsunami(notice: Notice, code: bytes, settings: Settings) -> bool:
-    if code[BODY : BODY + 4] != b"TSU ":
+    if not code.startswith(b"TSU ", BODY):
         raise Damaged("TSU", "it is missing")
-    row = _row(code, settings.coast or "", BODY, 3)
+    row = _row(code, settings.coast or "", BODY, count=3)
     if row:
         grade, height, arrival = row
         notice.grade = _grade(grade, TSUNAMI_GRADES)
         # A height or a time that cannot be read is left out: the warning matters more.
-        if height in (b"HHIGH", b"HHUGE") or height[1:].rstrip(b"+").replace(b".", b"").isdigit():
-            notice.height = height[1:6].decode()
+        if height in (b"HHIGH", b"HHUGE") or height[_TAG:].rstrip(b"+").replace(b".", b"").isdigit():
+            notice.height = height[_TAG : _TAG + _LONGEST_HEIGHT].decode()
         try:
             notice.arrival = (
                 arrival.decode() if arrival in (b"NOW", b"ARRIVED") else read_time("arrival", arrival)
@@ -115,22 +130,26 @@ def _volcano(notice: Notice, code: bytes, settings: Settings) -> bool:
     at += _VOLCANO_STATE.width
     until = code[at : code.find(b" ", at)]
     notice.until = None if until == b"/" else read_time("expiry", until)
-    notice.level = read_count(level[1:])
-    here = any(_row(code, place, at, 0) is not None for place in _municipality_codes(settings.municipality))
-    if grade != b"G0" and (here or notice.subject in settings.volcanoes):
-        notice.grade = VOLCANO_GRADES[int(notice.slot[-1]) - 1]
-    if here and notice.grade == "warning":
-        notice.residential = grade == b"G2" or (notice.level or 0) >= RESIDENTIAL_LEVEL
+    notice.level = read_count(level[_TAG:])
+    here = any(
+        _row(code, place, at, count=0) is not None for place in _municipality_codes(settings.municipality)
+    )
+    if grade != _LOWERED and (here or notice.subject in settings.volcanoes):
+        kind = int(notice.slot[-1])  # K1, K2 or K3
+        notice.grade = VOLCANO_GRADES[kind - 1]
+    if here and notice.grade == "warning":  # rule 19
+        notice.residential = grade == _FOR_RESIDENTS or (notice.level or 0) >= _RESIDENTIAL_LEVEL
     return True
 
 
 def _ash(notice: Notice, code: bytes, settings: Settings) -> bool:
     """Each grade is followed by its municipalities, a prefecture to a token: G2 46:203,214 G1 45:201."""
     at = BODY + _VOLCANO.width
-    if _VOLCANO_STATE.read(code, at)[0] == b"G0":
+    grade, _ = _VOLCANO_STATE.read(code, at)
+    if grade == _LOWERED:
         return True
     places = _municipality_codes(settings.municipality)
-    prefecture = (" %s:" % places[0][:2]).encode()
+    prefecture = (" %s:" % places[0][:_TOWN_AT]).encode()
     wanted = [ash_code(place).encode() for place in places]
     while not notice.grade and (at := code.find(prefecture, at + 1)) >= 0:
         listed = code[at + len(prefecture) : code.find(b" ", at + 1)].split(b",")
@@ -142,35 +161,37 @@ def _ash(notice: Notice, code: bytes, settings: Settings) -> bool:
 
 def ash_code(municipality: str) -> str:
     """Its code without the prefecture or a final 00, so that the whole country fits a box's telegram."""
-    return municipality[2:5] if municipality.endswith("00") else municipality[2:]
+    return municipality[_TOWN_AT:_PART_AT] if municipality.endswith("00") else municipality[_TOWN_AT:]
 
 
 def _municipality_codes(code: str | None) -> tuple[str, ...]:
     """A ward is also its city, which volcano bulletins name in its place."""
     if not code:
         return ()
-    if code[2] != "1" or code[:2] == "13":  # Tokyo's wards are municipalities themselves
-        return (code, code[:5] + "00")
-    # Where a prefecture has several such cities, they start at these numbers; its first is always 100.
-    cities = {"14": (130, 150), "22": (130,), "27": (140,), "40": (130,)}.get(code[:2], ())
-    city = max([100] + [number for number in cities if number <= int(code[2:5])])
-    return code, "%s%d00" % (code[:2], city)
+    prefecture, town = code[:_TOWN_AT], int(code[_TOWN_AT:_PART_AT])
+    if not _FIRST_CITY <= town < 2 * _FIRST_CITY or prefecture == "13":  # Tokyo's wards stand by themselves
+        return (code, code[:_PART_AT] + "00")
+    # The further cities of Kanagawa, Shizuoka, Osaka and Fukuoka.
+    cities = {"14": (130, 150), "22": (130,), "27": (140,), "40": (130,)}.get(prefecture, ())
+    city = max([_FIRST_CITY] + [number for number in cities if number <= town])
+    return code, "%s%d00" % (prefecture, city)
 
 
 def _quake(notice: Notice, code: bytes, settings: Settings) -> bool:
     _, epicentre, depth, magnitude, tsunami = _QUAKE.read(code, BODY)
     notice.epicentre = epicentre.decode() if epicentre.isdigit() else None
     notice.depth_km, notice.magnitude = read_count(depth), read_count(magnitude)
-    notice.tsunami = read_count(tsunami[1:])
+    notice.tsunami = read_count(tsunami[_TAG:])
     notice.until = notice.issued + _QUAKE_S
     at = BODY + _QUAKE.width - 1
-    row = _row(code, settings.area or "", at, 1)
-    observed = read_intensity("observed intensity", row[0][1:]) if row else None
-    notice.grade = None if observed is None else intensity.NAMES[observed]
+    row = _row(code, settings.area or "", at, count=1)
     if row:
-        notice.or_more = code.find((" %s %s OVER " % (settings.area, row[0].decode())).encode(), at) >= 0
+        (token,) = row
+        observed = read_intensity("observed intensity", token[_TAG:])
+        notice.grade = None if observed is None else intensity.NAMES[observed]
+        notice.or_more = code.find((" %s %s OVER " % (settings.area, token.decode())).encode(), at) >= 0
     notice.adds = code.find(b" S", at) < 0
-    return notice.adds or observed is not None
+    return notice.adds or notice.grade is not None
 
 
 _KINDS = {
@@ -195,7 +216,7 @@ def decode(telegram: Telegram, settings: Settings) -> Notice | None:
         wanted = bool(settings.coast)
     elif kind == "volcano":
         volcano, sort = _VOLCANO.read(code, BODY)
-        notice.subject, notice.slot = volcano[1:].decode(), (volcano + sort).decode()
+        notice.subject, notice.slot = volcano[_TAG:].decode(), (volcano + sort).decode()
         if notice.slot == ASH_SLOT:
             notice.subject, read, wanted = "", _ash, bool(settings.municipality)
         else:
@@ -203,7 +224,8 @@ def decode(telegram: Telegram, settings: Settings) -> Notice | None:
                 settings.municipality or notice.subject in settings.volcanoes
             )
     elif kind == "quake":
-        event = code[BODY + 2 : BODY + 16]
+        at = BODY + len(b"ND")
+        event = code[at : at + _EVENT_ID]
         notice.subject = event.decode() if event.isdigit() else ""
         wanted = True
     else:

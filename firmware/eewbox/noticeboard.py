@@ -1,4 +1,4 @@
-"""The notices in force: the table of notices, and rules 15 and 16 of docs/alerts.md."""
+"""The notices in force: the table of notices, and rules 15, 16 and 19 of docs/alerts.md."""
 
 from eewbox.intensity import NAMES
 from eewbox.notice import Notice
@@ -9,12 +9,19 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-MAX_NOTICES = 32  # with those that were lifted, which are kept so that a late repeat cannot raise them
-DRILL_MS = 600_000  # nobody may ever lift a drill
-FRONT_MS = 20_000  # how long a new notice has the whole screen before it becomes a banner
-RESTORED_SILENCE_MS = 20_000  # after a restart, time for a gateway to say that a warning was lifted meanwhile
-ERUPTION_MS = 600_000  # how long an eruption warning for residential areas sounds, and has the screen
-_FUTURE_S = 600
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_SECOND_MS = const(1000)
+_MAX_NOTICES = const(
+    32
+)  # with those that were lifted, which are kept so that a late repeat cannot raise them
+DRILL_MS = const(600_000)  # nobody may ever lift a drill
+_FRONT_MS = const(20_000)  # how long a new notice has the whole screen before it becomes a banner
+_RESTORED_SILENCE_MS = const(
+    20_000
+)  # after a restart, time for a gateway to say that a warning was lifted meanwhile
+_ERUPTION_MS = const(600_000)  # how long an eruption warning for residential areas sounds, and has the screen
+_FUTURE_S = const(600)  # a bulletin dated this far ahead of a trusted clock has a wrong date
 
 _URGENCY = (
     ("tsunami", "major_warning"),
@@ -32,6 +39,8 @@ _URGENCY = (
     ("volcano", "ash_advisory"),
     ("volcano", "ashfall"),
 )
+# A saved notice is a list: its kind, its issue time and these fields. An eruption warning for residential areas
+# then has one value more, which says whether its sound is still owed.
 _SAVED = ("grade", "subject", "slot", "until", "height", "arrival", "level")
 _HYPOCENTRE = ("epicentre", "depth_km", "magnitude", "tsunami")
 
@@ -44,13 +53,12 @@ class Posting:
 
     def __init__(self, notice: Notice, now_ms: int, age_ms: int) -> None:
         self.notice = notice
-        self.front_until_ms = now_ms + FRONT_MS
+        self.front_until_ms = now_ms + _FRONT_MS
         # Counted from now, so that it also expires on a box whose clock is never set.
-        self.ends_ms = (
-            None if notice.until is None else now_ms + (notice.until - notice.issued) * 1000 - age_ms
-        )
-        if notice.drill:
-            self.ends_ms = min(now_ms + DRILL_MS, now_ms + DRILL_MS if self.ends_ms is None else self.ends_ms)
+        left_ms = None if notice.until is None else (notice.until - notice.issued) * _SECOND_MS - age_ms
+        if notice.drill and (left_ms is None or left_ms > DRILL_MS):
+            left_ms = DRILL_MS
+        self.ends_ms = None if left_ms is None else now_ms + left_ms
 
     @property
     def waking(self) -> bool:
@@ -59,7 +67,9 @@ class Posting:
 
     def in_force(self, now_ms: int, time_ms: int | None) -> bool:
         until = self.notice.until
-        if not self.notice.grade or (until is not None and time_ms is not None and time_ms >= until * 1000):
+        if not self.notice.grade or (
+            until is not None and time_ms is not None and time_ms >= until * _SECOND_MS
+        ):
             return False
         return self.ends_ms is None or now_ms < self.ends_ms
 
@@ -70,8 +80,20 @@ def _rank(notice: Notice) -> int:
     return _URGENCY.index(grade) if grade in _URGENCY else len(_URGENCY) + (not notice.grade)
 
 
-def _observed(quake: Notice) -> int:
-    return NAMES.index(str(quake.grade))
+def _is_saved(notice: Notice) -> bool:
+    """Rule 16."""
+    return bool(notice.grade) and not notice.drill and notice.kind != "quake"
+
+
+def _combine(new: Notice, shown: Notice) -> None:
+    """The bulletins of one observed earthquake each tell a part, and what is unknown lowers nothing."""
+    for field in _HYPOCENTRE:
+        if getattr(new, field) is None:
+            setattr(new, field, getattr(shown, field))
+        elif getattr(shown, field) is None:
+            setattr(shown, field, getattr(new, field))
+    if new.adds or (new.or_more and NAMES.index(str(shown.grade)) > NAMES.index(str(new.grade))):
+        new.grade, new.or_more = shown.grade, shown.or_more
 
 
 class Noticeboard:
@@ -87,35 +109,28 @@ class Noticeboard:
         held = self._postings.get(key)
         before = held.notice if held and held.in_force(now_ms, time_ms) else None
         if notice.kind == "quake":
-            same = before if before and before.subject == notice.subject else None
-            if not same and not notice.grade:
+            if before and before.subject == notice.subject:
+                _combine(notice, before)
+            elif not notice.grade:
                 return "not felt here"
-            for field in _HYPOCENTRE if same else ():  # the bulletins of one earthquake each tell a part
-                if getattr(notice, field) is None:
-                    setattr(notice, field, getattr(same, field))
-                elif getattr(same, field) is None:
-                    setattr(same, field, getattr(notice, field))
-            # What is unknown lowers nothing: neither a bulletin with no rows, nor a floor below what was measured.
-            if same and (notice.adds or (notice.or_more and _observed(same) > _observed(notice))):
-                notice.grade, notice.or_more = same.grade, same.or_more
         if held and not _replaces(notice, held.notice, time_ms):
             return "repeat or older bulletin, ignored"
 
-        age_ms = 0 if time_ms is None else max(time_ms - notice.issued * 1000, 0)
+        age_ms = 0 if time_ms is None else max(time_ms - notice.issued * _SECOND_MS, 0)
         posting = self._postings[key] = Posting(notice, now_ms, age_ms)
         if held and before and not _is_news(notice, before):
             posting.front_until_ms, posting.silent_until_ms = held.front_until_ms, held.silent_until_ms
             posting.sound = held.sound if notice.loud == before.loud else None
         elif notice.urgent:
             posting.sound = Sound("tsunami", notice.drill)
-        elif notice.residential:
-            posting.sound = Sound("eruption", notice.drill, ERUPTION_MS)
-            posting.front_until_ms = now_ms + ERUPTION_MS
+        elif notice.residential:  # rule 19
+            posting.sound = Sound("eruption", notice.drill, _ERUPTION_MS)
+            posting.front_until_ms = now_ms + _ERUPTION_MS
         elif notice.kind != "quake":
             posting.sound = Sound("notice", notice.drill, NOTICE_SOUND_MS)
-        if not notice.drill and notice.kind != "quake" and (notice.grade or (held and held.notice.grade)):
+        if _is_saved(notice) or (held and _is_saved(held.notice)):
             self.revision += 1
-        if len(self._postings) > MAX_NOTICES:
+        if len(self._postings) > _MAX_NOTICES:
             self._forget_one(now_ms, time_ms)
         if not notice.grade:
             return "%s lifted" % notice.kind if before else "nothing for here"
@@ -145,7 +160,7 @@ class Noticeboard:
         return postings
 
     def retire_sounds(self, postings: list[Posting], now_ms: int) -> None:
-        """Rule 16: an eruption warning can stand for months, and must not wake the house at every restart."""
+        """Rule 19: an eruption warning can stand for months, and must not wake the house at every restart."""
         for posting in postings:
             if posting.sound and posting.waking and not posting.sound.due(now_ms):
                 posting.sound = None
@@ -156,33 +171,32 @@ class Noticeboard:
         saved = []
         for posting in self._postings.values():
             notice = posting.notice
-            if notice.grade and not notice.drill and notice.kind != "quake":
+            if _is_saved(notice):
                 values = [notice.kind, notice.issued] + [getattr(notice, field) for field in _SAVED]
-                saved.append(values + [posting.waking] * notice.residential)
+                saved.append(values + [posting.waking] if notice.residential else values)
         return saved
 
     def restore(self, saved: "list[list[Any]]", now_ms: int) -> None:
         """Post what `save` gave. Raises ValueError, TypeError or IndexError for anything else."""
         revision = self.revision
-        for values in saved:
-            notice = Notice(values[0], int(values[1]), False)
-            for number, field in enumerate(_SAVED):
-                setattr(notice, field, values[2 + number])
-            waking = values[2 + len(_SAVED) :]  # only an eruption warning for residential areas has this
-            notice.residential = bool(waking)
-            _URGENCY.index((notice.kind, str(notice.grade)))
+        for kind, issued, *values in saved:
+            notice = Notice(kind, int(issued), False)
+            for field in _SAVED:
+                setattr(notice, field, values.pop(0))
+            notice.residential = bool(values)
+            _URGENCY.index((notice.kind, str(notice.grade)))  # raises for a grade that this firmware lacks
             self.post(notice, now_ms, None)
             posting = self._postings[notice.kind, notice.slot, False]
-            posting.silent_until_ms = now_ms + RESTORED_SILENCE_MS
-            if waking == [False]:
+            posting.silent_until_ms = now_ms + _RESTORED_SILENCE_MS
+            if notice.residential and not values.pop(0):  # its own sound is no longer owed
                 posting.sound = Sound("notice", False, NOTICE_SOUND_MS)
-                posting.front_until_ms = now_ms + FRONT_MS
+                posting.front_until_ms = now_ms + _FRONT_MS
         self.revision = revision
 
 
 def _replaces(new: Notice, held: Notice, time_ms: int | None) -> bool:
     """Rule 15: the latest bulletin wins, and the higher grade in a tie."""
-    if time_ms is not None and held.issued > time_ms // 1000 + _FUTURE_S >= new.issued:
+    if time_ms is not None and held.issued > time_ms // _SECOND_MS + _FUTURE_S >= new.issued:
         return True  # a bulletin with a wrong date must not shut out every real one
     if new.issued != held.issued:
         return new.issued > held.issued
@@ -191,9 +205,7 @@ def _replaces(new: Notice, held: Notice, time_ms: int | None) -> bool:
     if _rank(new) != _rank(held):
         return _rank(new) < _rank(held)
     # Feeds differ in detail: keep the copy that says more.
-    return (new.height is not None) + (new.arrival is not None) > (held.height is not None) + (
-        held.arrival is not None
-    )
+    return [new.height, new.arrival].count(None) < [held.height, held.arrival].count(None)
 
 
 def _is_news(new: Notice, before: Notice) -> bool:

@@ -78,10 +78,10 @@ MUTANTS = [
     (18, "box", "            self._fail(output, error, now_ms)", "            raise"),
     (18, "box", "self._fail(link.name, error, now_ms)", "raise"),
     (19, "notice", "if here and notice.grade", "if notice.grade"),
-    (19, "notice", "RESIDENTIAL_LEVEL = 4", "RESIDENTIAL_LEVEL = 3"),
-    (19, "notice", 'grade == b"G2" or ', ""),
+    (19, "notice", "_RESIDENTIAL_LEVEL = const(4)", "_RESIDENTIAL_LEVEL = const(3)"),
+    (19, "notice", "grade == _FOR_RESIDENTS or ", ""),
     (19, "sound", ', "eruption")', ")"),
-    (19, "noticeboard", '"eruption", notice.drill, ERUPTION_MS)', '"eruption", notice.drill)'),
+    (19, "noticeboard", '"eruption", notice.drill, _ERUPTION_MS)', '"eruption", notice.drill)'),
     (19, "alert", "self.noticeboard.retire_sounds(postings, now_ms)", "pass"),
 ]  # fmt: skip
 
