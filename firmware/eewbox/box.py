@@ -32,12 +32,19 @@ if TYPE_CHECKING:
         def pressed(self) -> bool: ...
 
 
-TICK_MS = 10  # the button is read this often; the outputs follow each beat, and each telegram at once
-LAYOUT_MS = 50
-RETRY_MS = 2000  # for an output that has failed
-DEBOUNCE_MS = 30
-LONG_PRESS_MS = 3000
-RESTART_SHOWN_MS = 60_000
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+TICK_MS = const(10)  # the button is read this often; the outputs follow each beat, and each telegram at once
+LAYOUT_MS = const(50)
+_RETRY_MS = const(2000)  # for an output that has failed
+_DEBOUNCE_MS = const(30)
+LONG_PRESS_MS = const(3000)
+_RESTART_SHOWN_MS = const(60_000)
+_FAILURE_TOLD_MS = const(
+    60_000
+)  # a part that keeps failing is told of once, until it has been well this long
+_DAY_MINUTES = const(1440)
+_LAST_NOTICE = "75"  # the types of office 99 above it are commands
 
 
 class Box:
@@ -67,7 +74,8 @@ class Box:
         self._links = [(link, Framer(thin=self._thin)) for link in links]
         self._health = Health(settings)
         self._restart = restart
-        self._faults: tuple[tuple[tuple[str, str], ...], bool] = ((), True)
+        self._faults: tuple[tuple[str, str], ...] = ()
+        self._forecasts = True
         self._driven: dict[str, tuple[Any, ...]] = {}
         self._failed: dict[str, int] = {}  # by part: when to try it again
         self._records: list[Record] = []
@@ -76,7 +84,7 @@ class Box:
         self._scene: Any = None
         self._drawing: Iterator[None] | None = None
         self._pressed_ms: int | None = 0  # a button that is down at the start has not been pressed
-        self._down_ms = -DEBOUNCE_MS
+        self._down_ms = -_DEBOUNCE_MS
         self._may_drill = False
 
     def step(self, now_ms: int) -> bool:
@@ -129,7 +137,7 @@ class Box:
                 self._health.heard(link.name, now_ms + link.silence_ms, beat)
                 self._beat_ms = now_ms
                 return
-            if ours and message.type > "75":
+            if ours and message.type > _LAST_NOTICE:
                 if self.on_command:
                     self.on_command(link.name, message)
                 return
@@ -173,7 +181,7 @@ class Box:
             self._fail("button", error, now_ms)
             return
         if not down:
-            if self._pressed_ms is not None and now_ms >= self._down_ms + DEBOUNCE_MS:
+            if self._pressed_ms is not None and now_ms >= self._down_ms + _DEBOUNCE_MS:
                 self._pressed_ms = None
             return
         self._down_ms = now_ms
@@ -193,20 +201,20 @@ class Box:
 
     def _check_health(self, now_ms: int) -> None:
         trouble = ", ".join([link.trouble for link, _ in self._links if link.trouble][:1])
-        checked = self._health.check(now_ms, self.clock.time(now_ms) is not None, trouble)
-        if checked[0] != self._faults[0]:
-            self._records.append({"record": "faults", "faults": [list(fault) for fault in checked[0]]})
-        self._faults = checked
+        faults, self._forecasts = self._health.check(now_ms, self.clock.time(now_ms) is not None, trouble)
+        if faults != self._faults:
+            self._records.append({"record": "faults", "faults": [list(fault) for fault in faults]})
+        self._faults = faults
 
     def _present(self, now_ms: int) -> None:
         """Work out the state and drive the outputs, the buzzer first."""
         time = self.clock.time(now_ms)
-        faults, forecasts = self._faults
+        faults = self._faults
         view = self.alerts.view(now_ms, self.clock.trusted_ms(now_ms), self._is_quiet(time), bool(faults))
         self._drive("buzz", panel.tone(view, self.settings), now_ms)
-        view.time, view.faults, view.forecasts = time, faults, forecasts
+        view.time, view.faults, view.forecasts = time, faults, self._forecasts
         view.notices_down = self._health.notices_down
-        if now_ms < RESTART_SHOWN_MS:
+        if now_ms < _RESTART_SHOWN_MS:
             view.restart = self._restart
         self._drive("relay", (view.relay,), now_ms)
         self._drive("lamps", panel.lamps(view), now_ms)
@@ -217,7 +225,8 @@ class Box:
         if time is None or not self.settings.quiet_hours:
             return False
         start, end = self.settings.quiet_hours
-        return (time // 60 - start) % 1440 < ((end - start) % 1440 or 1440)
+        length = (end - start) % _DAY_MINUTES or _DAY_MINUTES  # in minutes, and it may run past midnight
+        return (time // 60 - start) % _DAY_MINUTES < length
 
     def _drive(self, output: str, values: "tuple[Any, ...]", now_ms: int) -> bool:
         """Rule 18: an output that fails is left for a while, and the rest go on."""
@@ -233,9 +242,9 @@ class Box:
         return True
 
     def _fail(self, part: str, error: Exception, now_ms: int) -> None:
-        if now_ms >= self._failed.get(part, -60_000) + 60_000:  # once for a part that keeps failing
+        if now_ms >= self._failed.get(part, -_FAILURE_TOLD_MS) + _FAILURE_TOLD_MS:
             self._records.append({"record": "failure", "part": part, "cause": type(error).__name__})
-        self._failed[part] = now_ms + RETRY_MS
+        self._failed[part] = now_ms + _RETRY_MS
 
     def _draw(self, now_ms: int) -> bool:
         """Draw a little at a time, so that a report never waits for a picture. Return whether there is more."""
@@ -250,12 +259,13 @@ class Box:
                 self._drive("show", (self.frame, panel.dim(self.view)), now_ms)
             if now_ms >= self._layout_ms:
                 self._layout_ms = now_ms + LAYOUT_MS
-                scene = (screen.layout(self.view, self.settings), panel.dim(self.view))
+                layout = screen.layout(self.view, self.settings)
+                scene = (layout, panel.dim(self.view))
                 if scene != self._scene:
-                    self._scene, self._drawing = scene, screen.draw(self.frame, scene[0])
+                    self._scene, self._drawing = scene, screen.draw(self.frame, layout)
         except Exception as error:  # such as a damaged font file
             self._fail("screen", error, now_ms)
-            self._drawing, self._scene, self._layout_ms = None, None, now_ms + RETRY_MS
+            self._drawing, self._scene, self._layout_ms = None, None, now_ms + _RETRY_MS
         return self._drawing is not None
 
     def _report_state(self, always: bool) -> None:

@@ -16,15 +16,15 @@ class Heartbeat:
     """Each feed is True if it works, False if it does not, and None if the sender has no feeds."""
 
     def __init__(self, telegram: Telegram) -> None:
-        tokens = _FIELDS.read(telegram.code, BODY)
-        self.time_ms = telegram.issued * 1000 + int(tokens[0][2:])
-        self.vouched = tokens[1] == b"TV1"
+        ms, vouched, *feeds = _FIELDS.read(telegram.code, BODY)
+        self.time_ms = telegram.issued * 1000 + int(ms[len(b"MS") :])
+        self.vouched = vouched == b"TV1"
         self.forecasts, self.warnings, self.tsunami = [
-            None if token[2:] == b"/" else token[2:] == b"1" for token in tokens[2:]
+            None if token.endswith(b"/") else token.endswith(b"1") for token in feeds
         ]
         # The feed of Nankai Trough, subsequent-quake and volcano notices. Older senders say nothing of it.
         at = BODY + _FIELDS.width
-        self.notices = {b"HN1 ": True, b"HN0 ": False}.get(telegram.code[at : at + 4])
+        self.notices = {b"HN1 ": True, b"HN0 ": False}.get(telegram.code[at : at + len(b"HN1 ")])
 
 
 def encode(

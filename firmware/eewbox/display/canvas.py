@@ -15,12 +15,15 @@ if TYPE_CHECKING:
     # A part of a line: text, (phrase,) for a key of tools/wording.tsv, or (table, code) for a name.
     Part = str | tuple[str] | tuple[str, str]
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 WIDTH, HEIGHT = 128, 64
 LINE = 13  # from one line of text to the next
 GLYPHS = Store("glyphs.bin")
 
 _ONES = int.from_bytes(b"\x01" * WIDTH, "little")
-_READS_A_TURN = 3
+_COLUMNS = const(0)  # a bitmap's first byte is its width, and its pages follow
+_READS_A_TURN = const(3)
 _UNREADABLE = b"\x06\xfc\xfc\xfc\xfc\xfc\x00\x03\x03\x03\x03\x03\x00"  # a solid block
 _SPACE = b"\x03" + bytes(6)
 
@@ -79,7 +82,7 @@ def _segments(digit: str, width: int) -> bytes:
 
 
 def width(bitmaps: "Sequence[bytes]") -> int:
-    return sum([bitmap[0] for bitmap in bitmaps])
+    return sum([bitmap[_COLUMNS] for bitmap in bitmaps])
 
 
 def wrap(bitmaps: list[bytes], room: int) -> list[list[bytes]]:
@@ -91,7 +94,7 @@ def wrap(bitmaps: list[bytes], room: int) -> list[list[bytes]]:
         for bitmap in bitmaps:
             if bitmap == _SPACE:
                 space = count
-            used += bitmap[0]
+            used += bitmap[_COLUMNS]
             if used > limit:
                 break
             count += 1
@@ -151,8 +154,13 @@ class Canvas:
         x += max(room - across, 0) // 2
         first, down = divmod(y + self.y, 8)
         stays = _ONES * (0xFF << down & 0xFF)
-        for page in range(max([(len(bitmap) - 1) // bitmap[0] for bitmap in bitmaps] + [0])):
-            strip = b"".join([b[1 + page * b[0] : 1 + (page + 1) * b[0]] or bytes(b[0]) for b in bitmaps])
+        for page in range(max([(len(bitmap) - 1) // bitmap[_COLUMNS] for bitmap in bitmaps] + [0])):
+            strip = b"".join(
+                [
+                    b[1 + page * b[_COLUMNS] : 1 + (page + 1) * b[_COLUMNS]] or bytes(b[_COLUMNS])
+                    for b in bitmaps
+                ]
+            )
             bits = int.from_bytes(strip[: max(WIDTH - x - self.x, 0)], "little") << 8 * (x + self.x) + down
             upper = bits & stays
             self._flip(first + page, upper)

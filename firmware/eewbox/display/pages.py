@@ -17,13 +17,18 @@ if TYPE_CHECKING:
     Steps = Iterator[None]
     Banner = tuple[str, str, str, bool]  # a notice's kind, grade and subject, and whether it is a drill
 
-_HEADING = 16  # rows; on a two-colour display these are the yellow ones
-_MIDDLE, _MIDDLE_ROWS = 18, 32
-_FOOT = 52
-_HALF = 64
-_DRILL = 36  # columns of the heading that a drill's mark takes
-_SLACK = 4  # columns by which a quiet screen wanders
-_LONGEST_DETAIL = 64
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_HEADING = const(16)  # rows; on a two-colour display these are the yellow ones
+_MIDDLE = const(18)
+_MIDDLE_ROWS = const(32)
+_FOOT = const(52)
+_HALF = const(64)
+_DRILL = const(36)  # columns of the heading that a drill's mark takes
+_SLACK = const(4)  # columns by which a quiet screen wanders
+_LONGEST_DETAIL = const(64)
+_COLUMNS = const(0)  # a bitmap's first byte is its width
+_DAY_MINUTES = const(1440)
 
 _ADVICE = {
     "alert": "follow officials",
@@ -103,7 +108,7 @@ class Page(Canvas):
         if extra:
             longer = bitmaps + (yield from self.gather("", extra))
             bitmaps = longer if width(longer) <= right - left else bitmaps
-        if max([bitmap[0] for bitmap in bitmaps] + [0]) <= right - left:  # a phrase cannot be broken
+        if max([bitmap[_COLUMNS] for bitmap in bitmaps] + [0]) <= right - left:  # a phrase cannot be broken
             yield from self.lines(bitmaps, left, _FOOT, right - left)
 
     def intensity(self, name: str, or_more: bool = False, estimated: bool = False) -> "Steps":
@@ -145,7 +150,7 @@ def _magnitude(tenths: int | None) -> str:
 
 
 def _clock(time: int) -> str:
-    return "%02d:%02d" % divmod(time // 60 % 1440, 60)
+    return "%02d:%02d" % divmod(time // 60 % _DAY_MINUTES, 60)
 
 
 # --- Earthquakes
@@ -182,7 +187,7 @@ def quake(
             digits = page.numerals(str(min(countdown, 999)))
             yield
             unit = page.phrase("seconds")
-            x = page.put(digits, _HALF, _MIDDLE, _HALF - unit[0])
+            x = page.put(digits, _HALF, _MIDDLE, _HALF - unit[_COLUMNS])
             page.put([unit], x, _MIDDLE + 16)
             yield
         elif countdown is None and not imminent:
@@ -285,7 +290,9 @@ def _banner(kind: str, grade: str, subject: str, drill: bool) -> "list[Part]":
 
 def _ticker(page: Page, banners: "Sequence[Banner]", remarks: "Sequence[str]", area: str | None) -> "Steps":
     """The last line: the notices in force and the phrases of `remarks` in turn, or else the place."""
-    items = [_banner(*banner) for banner in banners if banner[0] != "quake"]
+    items = [
+        _banner(kind, grade, subject, drill) for kind, grade, subject, drill in banners if kind != "quake"
+    ]
     notices = len(items)
     items += [[(remark,)] for remark in remarks]
     if not items and area:
@@ -306,11 +313,11 @@ def idle(
     area: str | None,
 ) -> "Steps":
     status = page.phrase("listening" if forecasts else "warnings only")
-    page.put([status], page.room - status[0], 0)
+    page.put([status], page.room - status[_COLUMNS], 0)
     yield
     if minute is not None:
         _, month, day, _, _, _ = jst.split(minute * 60)
-        date = yield from page.gather("%d/%d" % (month, day), ("day %d" % (minute // 1440 % 7),))
+        date = yield from page.gather("%d/%d" % (month, day), ("day %d" % (minute // _DAY_MINUTES % 7),))
         page.put(date, 0, 0)
         yield
         x = page.shift * 7 % 23  # the clock has the most light and the most room, so it wanders furthest
@@ -329,9 +336,10 @@ def fault(
 ) -> "Steps":
     """The worst fault, what it means, and its cause. The other faults take turns on the last line."""
     cause, detail = faults[0]
-    title = (yield from page.gather("⚠")), page.phrase("fault " + cause)
-    x = max(page.room - width(title[0]) - title[1][0], 0) // 2
-    page.put([title[1]], page.put(title[0], x, 2), 0)
+    mark = yield from page.gather("⚠")
+    title = [page.phrase("fault " + cause)]
+    x = max(page.room - width(mark) - width(title), 0) // 2
+    page.put(title, page.put(mark, x, 2), 0)
     yield
     yield from page.word("why " + cause, 0, 19, page.room)
     known = _REMEDIES.get(cause) or ("trouble " + detail).strip()

@@ -9,8 +9,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 _TAG = b"EIP "
-_MAX_CODE = 16  # JMA fixes no width; its own sample has 7 and 8
+_VALUE_BYTES = const(4)  # "Pxx "
+_MAX_CODE = const(16)  # JMA fixes no width; its own sample has 7 and 8
+_MINUS = const(0x2D)
+_SLASH = const(0x2F)
+_ZERO = const(0x30)
+_NINE = const(0x39)
+_A = const(0x41)
 _CODE = re.compile(rb"[0-9][0-9A-Z]*$")
 _VALUE = re.compile(rb"P([-0-9A-H][0-9]|//) ")
 
@@ -24,7 +32,7 @@ def stations(report: Report) -> "Iterator[tuple[str, float | None]]":
             raise Damaged("stations", "%s is not a station's code" % repr(station)[1:])
         at += len(station) + 1
         yield station.decode(), _value(code, at, station.decode())
-        at += 4
+        at += _VALUE_BYTES
 
 
 def highest(report: Report, wanted: tuple[str, ...]) -> float | None:
@@ -32,8 +40,9 @@ def highest(report: Report, wanted: tuple[str, ...]) -> float | None:
     code, start = report.code, _start(report) - 1
     found = None
     for station in wanted:
-        at = code.find(b" " + station.encode() + b" ", start)
-        value = None if at < 0 else _value(code, at + len(station) + 2, station)
+        opening = b" " + station.encode() + b" "
+        at = code.find(opening, start)
+        value = None if at < 0 else _value(code, at + len(opening), station)
         if value is not None and (found is None or value > found):
             found = value
     if found is not None and code.find(b" ND2", start) >= 0:
@@ -51,14 +60,16 @@ def _start(report: Report) -> int:
 
 def _value(code: bytes, at: int, station: str) -> float | None:
     """P56 is 5.6 and P-1 is -0.1. A to H stand for -1 to -8, so PA4 is -1.4."""
-    text = code[at : at + 4]
+    text = code[at : at + _VALUE_BYTES]
     if not _VALUE.match(text):
         raise Damaged(
             "intensity of station %s" % station, "%s is not in the right form" % repr(text.strip())[1:]
         )
-    units, tenths = text[1], text[2] - 48
-    if units == 47:  # a slash
+    _, units, tenths, _ = text
+    if units == _SLASH:
         return None
-    if 48 <= units <= 57:
-        return ((units - 48) * 10 + tenths) / 10
-    return -(max(units - 64, 0) * 10 + tenths) / 10
+    tenths -= _ZERO
+    if _ZERO <= units <= _NINE:
+        return ((units - _ZERO) * 10 + tenths) / 10
+    below_zero = 0 if units == _MINUS else units - _A + 1
+    return -(below_zero * 10 + tenths) / 10

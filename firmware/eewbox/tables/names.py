@@ -7,15 +7,23 @@ from binascii import crc32
 
 from eewbox.tables.store import Store
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 STORE = Store("names.bin")
 AS_AREA = b"="  # the record of an epicentre that has the names of the area with its code
 AREA_INDEX = "A"  # the key of one record that has every area's digest, each followed by its code
+_DIGEST = const(4)  # bytes
+_INDEX_ENTRY = const(7)  # a digest and a code
+_SPARE_CODE = const(0)  # the fields of a row of spare_areas
+_SPARE_NAME = const(1)
+_LATITUDE = const(2)  # there, and in an area's record
+_LONGITUDE = const(3)
 
 _area_index = b""
 
 
 def digest(japanese_name: str) -> bytes:
-    return crc32(japanese_name.encode()).to_bytes(4, "little")
+    return crc32(japanese_name.encode()).to_bytes(_DIGEST, "little")
 
 
 def code_key(table: str, japanese_name: str) -> str:
@@ -42,7 +50,7 @@ def code(table: str, japanese_name: str) -> str | None:
         record = _area_code(japanese_name) if table == "area" else STORE.get(code_key(table, japanese_name))
     except OSError:
         spare = _spare(" %s " % japanese_name) if table == "area" else None
-        return spare[0] if spare and spare[1] == japanese_name else None
+        return spare[_SPARE_CODE] if spare and spare[_SPARE_NAME] == japanese_name else None
     return record.decode() if record else None
 
 
@@ -51,7 +59,7 @@ def _area_code(japanese_name: str) -> bytes | None:
     global _area_index
     _area_index = _area_index or STORE.get(AREA_INDEX) or b""
     at = _area_index.find(digest(japanese_name))
-    return None if at % 7 else _area_index[at + 4 : at + 7]
+    return None if at % _INDEX_ENTRY else _area_index[at + _DIGEST : at + _INDEX_ENTRY]
 
 
 def centre(area: str) -> tuple[float, float] | None:
@@ -61,7 +69,7 @@ def centre(area: str) -> tuple[float, float] | None:
         fields = record.decode().split("\t") if record else None
     except OSError:
         fields = _spare("\n%s " % area)
-    return (float(fields[2]), float(fields[3])) if fields else None
+    return (float(fields[_LATITUDE]), float(fields[_LONGITUDE])) if fields else None
 
 
 def _spare(text: str) -> list[str] | None:

@@ -13,12 +13,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import BinaryIO
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 VERSION = 1
 BUCKETS = 256
 ENTRY = "<IHH"
 MAX_BUCKET = 2048
 
-_ENTRY_BYTES = 8
+_ENTRY_BYTES = const(8)
+_LENGTH_LOW = const(1)  # in a record, after the length of the key
+_LENGTH_HIGH = const(2)
+_KEY_AT = const(3)
 _FOLDER = __file__[: __file__.rfind("store.")]  # `__file__` is the path that was loaded, for an .mpy too
 # On a board, opening a file costs more than reading it. On a host, threads would share its position.
 _KEEP_OPEN = sys.implementation.name == "micropython"
@@ -40,9 +45,9 @@ class Store:
         bucket = self._bucket(crc32(wanted) % BUCKETS)
         at = 0
         while at < len(bucket):
-            value_at = at + 3 + bucket[at]
-            end = value_at + bucket[at + 1] + (bucket[at + 2] << 8)
-            if bucket[at + 3 : value_at] == wanted:
+            value_at = at + _KEY_AT + bucket[at]
+            end = value_at + bucket[at + _LENGTH_LOW] + (bucket[at + _LENGTH_HIGH] << 8)
+            if bucket[at + _KEY_AT : value_at] == wanted:
                 return bucket[value_at:end]
             at = end
         return None

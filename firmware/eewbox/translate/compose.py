@@ -3,7 +3,14 @@
 from eewbox import intensity, jst
 from eewbox.telegram import BY_LONG_PERIOD, MAX_LONG_PERIOD
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 PART_BYTES = 3800
+_LAST_NUMBER = const(359)  # Z9
+_FINAL = const(9)  # in NCN
+_PLUM = const(9)  # in a row's flags
+_DATE = const(6)  # the length of YYMMDD
+_EVENT_ID = const(14)  # digits
 _PARTS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _STATUS = {"live": "0", "drill": "1"}
 
@@ -40,7 +47,7 @@ def digits(value: float | None, width: int) -> str:
 
 def number(serial: int) -> str:
     """A report's number: 01 to 99, then A0 to Z9, where it stays."""
-    tens, units = divmod(min(max(serial, 0), 359), 10)
+    tens, units = divmod(min(max(serial, 0), _LAST_NUMBER), 10)
     return _PARTS[tens] + str(units)
 
 
@@ -66,8 +73,8 @@ def row(
 ) -> str:
     """One area's forecast. An `upper` of None makes `lower` a floor: "or more"."""
     first, second = (lower, None) if upper is None else (upper, upper if lower is None else lower)
-    clock = "//////" if time is None or (arrived and not plum) else jst.stamp(time)[6:]
-    state = 9 if plum else arrived
+    clock = "//////" if time is None or (arrived and not plum) else jst.stamp(time)[_DATE:]
+    state = _PLUM if plum else arrived
     return "%s S%s%s %s %d%d" % (area, intensity_code(first), intensity_code(second), clock, warning, state)
 
 
@@ -93,14 +100,14 @@ def forecast(
 
     `long_periods` has each row's long-period class, or 0 for none.
     """
-    if len(event_id) != 14 or not event_id.isdigit():
+    if len(event_id) != _EVENT_ID or not event_id.isdigit():
         raise ValueError("an event ID must be 14 digits")
     grouped = False
     if rows and long_periods and any(long_periods):
         grouped, rows = True, _by_long_period(rows, long_periods)
     tokens = [
         "ND" + event_id,
-        "NCN%d%s" % (9 * final, number(serial)),
+        "NCN%d%s" % (_FINAL * final, number(serial)),
         "JD" + "/" * 14,
         BY_LONG_PERIOD.decode() if grouped else "JN///",
         epicentre or "///",

@@ -168,7 +168,7 @@ def test_selftest_runs_the_cases_and_works_each_output(micropython, tmp_path, ca
 
 
 def test_selftest_fails_on_a_wrong_decoder_a_missing_oled_and_a_stuck_button(micropython, tmp_path, capsys):
-    (tmp_path / "jst.py").write_text(Path(jst.__file__).read_text().replace("- 504", "- 503"))
+    (tmp_path / "jst.py").write_text(Path(jst.__file__).read_text().replace("(504)", "(503)"))
     files = {"eewbox/jst.mpy": build.compile_file(tmp_path / "jst.py", "jst.py")}
     absent = dict.fromkeys(("pin_green", "pin_amber", "pin_red", "pin_buzzer"), "none")
     with Rig(micropython, tmp_path, absent, heap=600_000, files=files, oled=False, grounded=[13]) as rig:
