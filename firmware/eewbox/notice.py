@@ -189,7 +189,7 @@ def _quake(notice: Notice, code: bytes, settings: Settings) -> bool:
         (token,) = row
         observed = read_intensity("observed intensity", token[_TAG:])
         notice.grade = None if observed is None else intensity.NAMES[observed]
-        notice.or_more = code.find((" %s %s OVER " % (settings.area, token.decode())).encode(), at) >= 0
+        notice.or_more = code.find((" %s " % settings.area).encode() + token + b" OVER ", at) >= 0
     notice.adds = code.find(b" S", at) < 0
     return notice.adds or notice.grade is not None
 

@@ -89,6 +89,19 @@ def case_an_observed_floor_is_or_more_until_it_is_measured():
     bench.at(3, observed(3, "222 S04")).shows(notices=["quake 4"])
 
 
+def case_13_no_damaged_byte_of_a_notice_stops_the_box():
+    for whole in (
+        observed(0, "222 S5- OVER"),
+        tsunami(0, WARNING),
+        ours("74", 0, "V506 K1 G2 L4 300101130000 CITY 4620100"),
+        ours("74", 0, "V000 K4 G1 L/ / ASH G2 46:201"),
+    ):
+        bench = coastal(municipality="4620100")
+        for at in range(len(whole)):
+            bench.at(0, whole[:at] + b"\xff" + whole[at + 1 :])
+        bench.at(1, forecast(1, row("5-", 9))).shows(sound="alarm")
+
+
 def case_an_observed_floor_lowers_nothing():
     Bench().at(1, observed(0, "222 S6-"), observed(1, "222 S5- OVER")).shows(notices=["quake 6-"])
 
