@@ -40,9 +40,8 @@ _RETRY_MS = const(2000)  # for an output that has failed
 _DEBOUNCE_MS = const(30)
 LONG_PRESS_MS = const(3000)
 _RESTART_SHOWN_MS = const(60_000)
-_FAILURE_TOLD_MS = const(
-    60_000
-)  # a part that keeps failing is told of once, until it has been well this long
+# A part that keeps failing is told of once, until it has been well this long.
+_FAILURE_TOLD_MS = const(60_000)
 _DAY_MINUTES = const(1440)
 _LAST_NOTICE = "75"  # the types of office 99 above it are commands
 

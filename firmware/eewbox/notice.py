@@ -17,9 +17,8 @@ ASH_SLOT = "V000K4"  # ash warnings name no volcano: one telegram has the whole 
 _NANKAI_DAYS = (1, 7, 14)  # how long each of its grades lasts
 _SUBSEQUENT_DAYS = const(7)
 _QUAKE_S = const(600)
-_RESIDENTIAL_LEVEL = const(
-    4
-)  # rule 19: from this alert level, an eruption warning is one for residential areas
+# Rule 19: from this alert level, an eruption warning is one for residential areas.
+_RESIDENTIAL_LEVEL = const(4)
 
 _TAG = const(1)  # most tokens open with one letter, as G2, H3 and S5- do
 _LONGEST_ROW = const(48)

@@ -12,14 +12,12 @@ if TYPE_CHECKING:
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
 _SECOND_MS = const(1000)
-_MAX_NOTICES = const(
-    32
-)  # with those that were lifted, which are kept so that a late repeat cannot raise them
+# With those that were lifted, which are kept so that a late repeat cannot raise them.
+_MAX_NOTICES = const(32)
 DRILL_MS = const(600_000)  # nobody may ever lift a drill
 _FRONT_MS = const(20_000)  # how long a new notice has the whole screen before it becomes a banner
-_RESTORED_SILENCE_MS = const(
-    20_000
-)  # after a restart, time for a gateway to say that a warning was lifted meanwhile
+# After a restart, time for a gateway to say that a warning was lifted meanwhile.
+_RESTORED_SILENCE_MS = const(20_000)
 _ERUPTION_MS = const(600_000)  # how long an eruption warning for residential areas sounds, and has the screen
 _FUTURE_S = const(600)  # a bulletin dated this far ahead of a trusted clock has a wrong date
 

@@ -5,6 +5,8 @@ from eewbox.intensity import SIX_LOWER
 from eewbox.sound import LOUD
 from eewbox.view import ALARM, CAUTION, View
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 # A pattern has one character for each beat: a dot is a rest, and a letter is a note, rising from a to p.
 # An active buzzer has one pitch, so every pattern also has a rhythm of its own.
 BEAT_MS = 50
@@ -17,8 +19,8 @@ _QUAKE = {
     "alarm": (b"jj.nn.jj.nn.", (12, 6, 0)),
     "severe": (b"p.l.p.l.p.l.pppp.", (6, 3, 0)),
 }
-_NEAR_S = 10
-_UPON_S = 3
+_NEAR_S = const(10)
+_UPON_S = const(3)
 
 # (figure, beats from one start to the next)
 _OTHERS = {

@@ -17,12 +17,14 @@ if TYPE_CHECKING:
 
     Scene = tuple[Any, ...]
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
 FRAME_BYTES = WIDTH * HEIGHT // 8
 
 # What does not fit at once takes turns. Every new picture holds up the links, so quiet screens turn slowly.
 TURN_MS = 2000
 QUIET_TURN_MS = 5000
-BLINK_MS = 1000
+_BLINK_MS = const(1000)
 SHIFT_MS = 60_000  # against burn-in
 
 
@@ -65,7 +67,7 @@ def _quiet(view: View, settings: Settings) -> "Scene":
 def _notice(notice: Notice, now_ms: int) -> "Scene":
     """A notice can change in place, so a scene holds its values and not the notice."""
     if notice.urgent:
-        blink = now_ms // BLINK_MS % 2
+        blink = now_ms // _BLINK_MS % 2
         return pages.tsunami_warning, (notice.grade, notice.subject, notice.height, notice.arrival, blink)
     if notice.kind == "tsunami":
         return pages.tsunami_advisory, (notice.subject, notice.height, notice.arrival)

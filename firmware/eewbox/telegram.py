@@ -15,6 +15,7 @@ const = int  # MicroPython's compiler puts the number in place of each const(), 
 _PAIR = const(2)
 _OFFICE_AT = const(3)
 _STATUS_AT = const(6)
+_CANCELLING = const(0x31)  # "1" opens the statuses 10 and 11
 _ISSUED_AT = const(9)
 _STAMP = const(12)  # the length of YYMMDDhhmmss
 
@@ -61,7 +62,6 @@ _CANCELS = ("39", "48")
 _REPORTS = {kind.encode(): kind for kind in FORECASTS + WARNINGS + REALTIME}
 
 _STATUS = {b"00": "live", b"10": "live", b"01": "drill", b"11": "drill", b"20": "test", b"30": "test"}
-_CANCELLING = (b"10", b"11")
 _BARE_TEST = b"30"  # the status of a test that is the basic group alone
 _NUMBER_TENS = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _CLASSES = {"#": "[0-9]", "?": "[0-9/]", "*": "[0-9A-Z/]", "%": "[-+0-9/]", "^": "[NS/]", "<": "[EW/]"}
@@ -131,7 +131,7 @@ class Telegram:
         if status not in _STATUS:
             raise Damaged("status", "%s is not one of JMA's" % status.decode())
         self.status = "test" if self.type == _LINE_TEST else _STATUS[status]
-        self.cancelled = status in _CANCELLING or self.type in _CANCELS
+        self.cancelled = code[_STATUS_AT] == _CANCELLING or self.type in _CANCELS
         self.issued = read_time("issue time", code[_ISSUED_AT : _ISSUED_AT + _STAMP])
 
     @property

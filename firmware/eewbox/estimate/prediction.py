@@ -63,6 +63,7 @@ def _locate(steps: tuple[int, ...], value: float) -> tuple[int, float]:
 
 
 def _along(row: int, column: int, out: float) -> float:
+    """The table holds each time in two bytes, the high one first."""
     at = 2 * (row * len(DISTANCES_KM) + column)
     near = CENTISECONDS[at] << 8 | CENTISECONDS[at + 1]
     far = CENTISECONDS[at + 2] << 8 | CENTISECONDS[at + 3]
