@@ -34,9 +34,10 @@ class WolfxStream:
         self.heartbeats = 0
         self._area, self._watch = area, watch
         self._name = names.name("area", area, "ja")
-        self._text: bytes | None = b""  # None: this message is too long, and is being skipped
+        self._name_bytes = str(self._name).encode()
         self._head = b""
-        self._thinned = 0
+        self._thinned = bytearray()  # the message up to its last whole entry
+        self._text: bytes | None = b""  # the rest; None if the message is too long, and is being skipped
 
     def feed(self, piece: bytes, last: bool, now_ms: int) -> bytes:
         try:
@@ -44,7 +45,7 @@ class WolfxStream:
                 self._head += piece[: _HEAD_BYTES - len(self._head)]
             if self._text is not None:
                 self._text = self._thin(self._drop_rows(self._text + piece))
-                if len(self._text) > _MAX_BYTES:
+                if len(self._thinned) + len(self._text) > _MAX_BYTES:
                     self._text = None
         except MemoryError:
             self._text = None
@@ -65,12 +66,13 @@ class WolfxStream:
 
     def lose(self, now_ms: int) -> None:
         """Give up the message in hand. Unless it says that it is something else, it was a report."""
-        head, self._head, self._text = self._head, b"", b""
+        head, self._head, self._thinned, self._text = self._head, b"", bytearray(), b""
         if _string(head, b'"type"') in ("", "jma_eew"):
             self._watch.lost(wolfx.read_time(_string(head, b'"AnnouncedTime"')), now_ms)
 
     def _parse(self) -> "Any":
-        text, self._text, self._thinned = self._text, b"", 0
+        text = None if self._text is None else bytes(self._thinned) + self._text
+        self._thinned, self._text = bytearray(), b""
         if text is None or text.count(b"[") + text.count(b"{") > _MAX_BRACKETS:
             raise ValueError("too large")
         return json.loads(text)
@@ -89,20 +91,26 @@ class WolfxStream:
         return text[:start] + kept + text[at:] if at > start + len(kept) else text
 
     def _thin(self, text: bytes) -> bytes:
-        """Put 0 for each entry of another area. With all 188, the greatest earthquake would not fit."""
-        kept, done = [], 0
-        while (key := text.find(_AREA_KEY, self._thinned)) >= 0 and (end := text.find(b"}", key) + 1):
-            start, self._thinned = text.rfind(b"{", self._thinned, key), end
-            if start >= 0 and self._is_elsewhere(text[start:end]):
-                kept += [text[done:start], b"0"]
-                done = end
-        thinned = b"".join(kept) + text[done:] if kept else text
-        self._thinned -= len(text) - len(thinned)
-        return thinned
+        """Set aside all up to the last whole entry, with 0 for each entry of another area. Return the rest.
 
-    def _is_elsewhere(self, entry: bytes) -> bool:
-        if self._name != self._area and b"\\" not in entry and b"[" not in entry:
-            return str(self._name).encode() not in entry  # a search, in place of parsing it
+        With all 188, the greatest earthquake would not fit. What is set aside is not copied with each piece,
+        since on a full heap the garbage costs more time than the reading.
+        """
+        view, done = memoryview(text), 0
+        while (key := text.find(_AREA_KEY, done)) >= 0 and (end := text.find(b"}", key) + 1):
+            start = text.rfind(b"{", done, key)
+            if start >= 0 and self._is_elsewhere(text, start, end):
+                self._thinned.extend(view[done:start])
+                self._thinned.extend(b"0")
+            else:
+                self._thinned.extend(view[done:end])
+            done = end
+        return text[done:] if done else text
+
+    def _is_elsewhere(self, text: bytes, start: int, end: int) -> bool:
+        if self._name != self._area and text.find(b"\\", start, end) < 0 and text.find(b"[", start, end) < 0:
+            return text.find(self._name_bytes, start, end) < 0  # a search, in place of parsing it
+        entry = text[start:end]
         try:
             if entry.count(b"[") > _MAX_BRACKETS:
                 return False
