@@ -18,12 +18,17 @@ from eewbox.translate import compose
 from eewbox_host.errors import Refused
 from eewbox_host.telegrams import bulletins_2003, code_content, encoding, scanning
 from eewbox_host.telegrams.compose import seconds
+from eewbox_host.telegrams.ledger.bulletin import TSUNAMI_TYPE, Bulletin, from_message
+from eewbox_host.telegrams.ledger.identity import Identity
 from eewbox_host.telegrams.message import Message
 
 Refuse = Callable[[str], None]
 
 _GROUP = BODY - len(" C11 ")  # the basic group, without its part count
 _SINGLE = re.compile(rb"\d\d \d\d \d\d \d{12} C11 ")
+_FORECAST = re.compile(
+    rb"TSU (\d{3} G[1-3] [!-~]{1,12} [!-~]{1,12} ){0,200}"
+)  # any other is the box's to judge
 _NOT_TELEGRAMS = (".tsv", ".md", ".toml", ".ini", ".db")  # passed over in a folder, like hidden files
 
 
@@ -33,6 +38,7 @@ class Delivery(NamedTuple):
     place: str  # the file and the line
     issued: int  # see eewbox.jst
     data: bytes  # code telegrams; empty for a bulletin that is nothing to a box
+    bulletin: Bulletin | None = None  # for a notice, until `in_context` has set it beside the others
 
 
 class _Code(NamedTuple):
@@ -67,14 +73,33 @@ def messages(paths: Sequence[str | Path], refuse: Refuse) -> Iterator[Message]:
 
 def deliveries(paths: Sequence[str | Path], refuse: Refuse) -> Iterator[Delivery]:
     """What to play to a box: files in the order given, and a folder's telegrams by their issue times."""
+    return in_context(_in_order(paths, refuse))
+
+
+def _in_order(paths: Sequence[str | Path], refuse: Refuse) -> Iterator[Delivery]:
     for is_folder, group in groupby(paths, lambda path: str(path) != "-" and Path(path).is_dir()):
         found = _deliveries(_files(list(group), refuse), refuse)
         yield from sorted(found, key=lambda delivery: delivery.issued) if is_folder else found
 
 
 def deliveries_of(name: str, data: bytes, refuse: Refuse) -> Iterator[Delivery]:
-    """The same for a file that is already in memory."""
+    """Those of a file that is already in memory, to be put in order and given to `in_context`."""
     return _deliveries([(name, lambda: io.BufferedReader(io.BytesIO(data)))], refuse)  # type: ignore[type-var,unused-ignore]
+
+
+def in_context(found: Iterable[Delivery]) -> Iterator[Delivery]:
+    """As a gateway would tell them: a cancel ends only its own event, and a forecast has every event's coasts."""
+    identity = Identity()
+    for place, issued, data, bulletin in found:
+        if bulletin and bulletin.messages:
+            first = bulletin.messages[0]
+            data = identity.take(bulletin)
+            if first.type == TSUNAMI_TYPE and first.status != "test":
+                # A bulletin that is no news goes as it is, for the box to say so.
+                dated = identity.forecasts[first.status].dated
+                issued = dated if data and dated > first.issued else issued
+                data = data or bulletin.data
+        yield Delivery(place, issued, data)
 
 
 _File = tuple[str, Callable[[], AbstractContextManager[io.BufferedReader]]]  # its name, and how to open it
@@ -108,11 +133,13 @@ def _deliveries(files: Iterable[_File], refuse: Refuse) -> Iterator[Delivery]:
         try:
             # A box checks only its own row, so a report goes to it with no more than the heading checked.
             if isinstance(item, _Code) and item.code[:2].decode() not in bulletins_2003.TYPES:
-                yield Delivery(item.place, code_content.decode(item.code).issued, _in_parts(item.code))
+                decoded, data = code_content.decode(item.code), _in_parts(item.code)
+                is_forecast = decoded.type == TSUNAMI_TYPE and _FORECAST.fullmatch(item.code, BODY)
+                yield Delivery(item.place, decoded.issued, data, Bulletin(data) if is_forecast else None)
             else:
                 message = _message(item, refuse)
                 issued = seconds(datetime.fromisoformat(message.content["issued"]))
-                yield Delivery(item.place, issued, message.for_box())
+                yield Delivery(item.place, issued, message.for_box(), from_message(message))
         except (Damaged, Refused) as error:
             refuse(_refusal(item.place, error))
 

@@ -60,9 +60,9 @@ def from_files(files: Sequence[tuple[str, bytes]]) -> Programme:
         [name for name, _ in files],
         lambda refuse: chain.from_iterable(reading.deliveries_of(*file, refuse) for file in files),
     )
-    if len(files) == 1:
-        return programme
-    return programme._replace(deliveries=sorted(programme.deliveries, key=lambda delivery: delivery.issued))
+    found = programme.deliveries
+    found = sorted(found, key=lambda delivery: delivery.issued) if len(files) > 1 else found
+    return programme._replace(deliveries=list(reading.in_context(found)))
 
 
 def from_paths(paths: Sequence[str], refuse: Refuse) -> Programme:

@@ -80,9 +80,11 @@ def _waves(item: Element) -> Content:
 
 def _coast(report: Element, item: Element) -> Content:
     last_grade = _GRADES.get(item["Category/LastKind/Code"].text)
+    grade = report.spare(_grade, item["Category/Kind"])
     return {
         **parts.place(item["Area"], 3),
-        "grade": report.spare(_grade, item["Category/Kind"]) or last_grade,  # damage never lifts a warning
+        "grade": grade or last_grade,  # damage never lifts a warning
+        **({} if grade else {"grade_unread": True}),
         "last_grade": last_grade,
         **(report.spare(_waves, item) or _waves(item["Absent"])),
         "stations": report.spare(_stations, item),

@@ -1,0 +1,152 @@
+"""The tsunami forecast of the whole country, from bulletins that each bear on their own earthquakes."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from eewbox import heartbeat, jst
+from eewbox.framing import BODY
+from eewbox.translate import compose
+from eewbox_host.telegrams.ledger.bulletin import TSUNAMI_TYPE, Bulletin
+
+# JMA restates a forecast many times a day. One this old was lifted by a bulletin that never came.
+FORGOTTEN_S = 7 * jst.DAY
+FUTURE_S = 600  # a bulletin dated further ahead than this has a wrong date
+MAX_STATEMENTS = 32  # kept apart, so that one that comes late can still take its place among them
+
+_ROW = re.compile(r" (\d{3}) (G[1-3] \S+ \S+)")  # a coast, and its grade, height and arrival
+
+
+def _grade(row: str | None) -> int:
+    return int(row[1]) if row else 0
+
+
+def _worth(row: str | None) -> tuple[int, int]:
+    """Of two feeds' rows for one bulletin, the higher grade wins, and then the one with fewer unknowns."""
+    return _grade(row), -(row or "").count("/")
+
+
+def _overlap(ids: frozenset[str], others: frozenset[str]) -> bool:
+    """A source that gives no event IDs speaks of every event."""
+    return not ids or not others or bool(ids & others)
+
+
+@dataclass(frozen=True)
+class Coast:
+    row: str
+    event_ids: frozenset[str]
+    sent: int
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One bulletin, as all the feeds that have brought it tell it."""
+
+    sent: int
+    event_ids: frozenset[str]
+    rows: dict[str, str | None]  # by coast; None lifts it
+    floors: frozenset[str]
+    whole: bool  # all of it was understood, so what it omits has no grade
+    cancelled: bool
+
+    def matches(self, other: "Statement") -> bool:
+        same_time = (self.sent, self.cancelled) == (other.sent, other.cancelled)
+        return same_time and _overlap(self.event_ids, other.event_ids)
+
+    def merged(self, other: "Statement") -> "Statement":
+        rows = {
+            coast: max(self.rows.get(coast), other.rows.get(coast), key=_worth)
+            for coast in self.rows | other.rows
+        }
+        sure = (self.rows.keys() - self.floors) | (other.rows.keys() - other.floors)
+        return replace(
+            self,
+            event_ids=self.event_ids | other.event_ids,
+            rows=rows,
+            floors=frozenset(rows.keys() - sure),
+            whole=self.whole or other.whole,
+        )
+
+    def applied(self, before: dict[str, Coast]) -> dict[str, Coast]:
+        """A coast that it names changes under any event ID. One that it omits changes only under its own."""
+        after = {}
+        for code, row in self.rows.items():
+            held = before.get(code)
+            if held and code in self.floors and _grade(held.row) > _grade(row):
+                row = held.row
+            if row:
+                after[code] = Coast(
+                    row, self.event_ids or (held.event_ids if held else frozenset()), self.sent
+                )
+        for code, held in before.items():
+            if code not in self.rows and not (self.whole and _overlap(self.event_ids, held.event_ids)):
+                after[code] = held
+        return after
+
+
+@dataclass
+class Forecast:
+    """Bulletins may come in any order, any number of times. Its fields are what the gateway's state keeps."""
+
+    status: str
+    earlier: dict[str, Coast] = field(default_factory=dict)  # what the statements no longer kept came to
+    statements: list[Statement] = field(default_factory=list)
+    told: dict[str, str] = field(default_factory=dict)  # the rows of the last telegram
+    dated: int = 0  # and its issue time
+
+    @property
+    def sent(self) -> int | None:
+        """The time of the newest bulletin."""
+        return self.statements[-1].sent if self.statements else None
+
+    def take(self, bulletin: Bulletin, latest: float | None) -> bytes:
+        """The telegram that now states the forecast, or nothing if the bulletin is no news.
+
+        `latest` is the latest that the time can be, if that is known.
+        """
+        message, newest = bulletin.messages[0], self.sent
+        rows = {} if message.cancelled else dict(_ROW.findall(message.code[BODY:].decode()))
+        named: dict[str, str | None] = {**dict.fromkeys(bulletin.lifted), **rows}
+        new = Statement(
+            message.issued, bulletin.event_ids, named, bulletin.floors, not bulletin.unread, message.cancelled
+        )
+        if latest is not None and new.sent <= latest + FUTURE_S < self.dated:
+            # A wrong date must not shut out every real bulletin. A box has the same rule.
+            self.statements = [held for held in self.statements if held.sent <= latest + FUTURE_S]
+            self.dated, newest = 0, None
+        self._add(new)
+        present = self._rows(latest)
+        if present == self.told and newest is not None and new.sent <= newest:
+            return b""
+        last = self.statements[-1]
+        return self._telegram(present, last.sent, last.cancelled and not present)
+
+    def clear(self, issued: int) -> bytes:
+        """Forget every bulletin, and return the telegram that says that nothing is in force."""
+        self.earlier, self.statements = {}, []
+        return self._telegram({}, issued, False)
+
+    def _add(self, new: Statement) -> None:
+        if len(self.statements) == MAX_STATEMENTS and new.sent < self.statements[0].sent:
+            return  # what lifted it may be among those that are no longer kept
+        for held in [held for held in self.statements if held.matches(new)]:
+            self.statements.remove(held)
+            new = held.merged(new)
+        # Rule 15: in a tie, a grade outranks a cancel.
+        self.statements = sorted([*self.statements, new], key=lambda each: (each.sent, not each.cancelled))
+        if len(self.statements) > MAX_STATEMENTS:
+            self.earlier = self.statements.pop(0).applied(self.earlier)
+
+    def _rows(self, latest: float | None) -> dict[str, str]:
+        coasts = self.earlier
+        for statement in self.statements:
+            coasts = statement.applied(coasts)
+        newest = self.statements[-1].sent
+        oldest = min(newest, latest or newest) - FORGOTTEN_S
+        return {code: coast.row for code, coast in coasts.items() if coast.sent >= oldest}
+
+    def _telegram(self, rows: dict[str, str], issued: int, cancelled: bool) -> bytes:
+        """A box follows the newest date, and in a tie the higher grade. So this is dated for it to be followed."""
+        lowers = any(_grade(rows.get(code)) < _grade(row) for code, row in self.told.items())
+        self.told, self.dated = rows, max(issued, self.dated + lowers)
+        tokens = ["TSU", *(f"{code} {row}" for code, row in rows.items())]
+        return compose.telegram(TSUNAMI_TYPE, heartbeat.OFFICE, self.status, cancelled, self.dated, tokens)
