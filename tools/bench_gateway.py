@@ -22,7 +22,7 @@ from typing import cast
 from aiohttp import web
 
 from eewbox import auth, jst
-from eewbox_host.gateway.feeds import clocks
+from eewbox_host.gateway import clocks
 from eewbox_host.japan import tables
 
 XML_BYTES = 41_000

@@ -1,6 +1,7 @@
 """Boxes on walls keep the firmware that they were given. These run it, from the history, on what is sent now."""
 
 import json
+import re
 import subprocess
 import sys
 import tarfile
@@ -10,7 +11,9 @@ from pathlib import Path
 import pytest
 
 from cases.writing import heartbeat
+from eewbox_host.gateway.parcel import Parcel
 from eewbox_host.japan import tables
+from eewbox_host.telegrams.ledger.bulletin import read
 from support import jma_xml as jma
 
 RELEASE = "c9c7a01"
@@ -103,3 +106,10 @@ def test_an_ash_warning_for_the_whole_country_is_passed_over(released):
 def test_the_health_of_the_other_notices_is_passed_over(released):
     (state,), _ = released(heartbeat(9, "TV1 HF1 HW1 HT1 HN0"), {"beat": None})
     assert (state["faults"], state["damaged"]) == ([], 0)
+
+
+def test_a_warning_whose_forecast_has_no_number_sounds_once_it_has_passed_a_gateway(released):
+    data = jma.for_box(jma.eew(jma.area(), title=jma.WARNING))
+    data = re.sub(rb" NCN\S+ ", b" NCN0// ", data)
+    passed = Parcel(*read(data)).for_stations(())
+    assert b" NCN0// " in data and released(passed, {})[0][0]["level"] == "alarm"

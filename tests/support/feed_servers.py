@@ -255,6 +255,7 @@ class Dmdata(Server):
 class JmaAtom(Server):
     KIND, URL = "jma-atom", "http://{}/feed/eqvol.xml"
     page = None  # served in place of the short feed
+    updated = long_updated = NOON + 10
 
     def __init__(self, **settings):
         self.short, self.long, self.files, self.statuses = [], [], {}, []
@@ -271,10 +272,15 @@ class JmaAtom(Server):
     async def answer(self, request):
         if self.mute:
             await asyncio.sleep(3600)
-        if entries := {"/feed/eqvol.xml": [self.short], "/feed/eqvol_l.xml": [self.long]}.get(request.path):
-            updated = f"<updated>{jst.iso(NOON + 10)}</updated>"
-            page = f'<feed xmlns="http://www.w3.org/2005/Atom">{updated}{"".join(entries[0])}</feed>'
-            page = self.page if self.page and entries[0] is self.short else page
+        feeds = {
+            "/feed/eqvol.xml": (self.short, self.updated),
+            "/feed/eqvol_l.xml": (self.long, self.long_updated),
+        }
+        entries, time = feeds.get(request.path, (None, None))
+        if entries is not None:
+            updated = f"<updated>{jst.iso(time)}</updated>"
+            page = f'<feed xmlns="http://www.w3.org/2005/Atom">{updated}{"".join(entries)}</feed>'
+            page = self.page if self.page and entries is self.short else page
             headers = {"ETag": f'"{hash(page)}"', "Cache-Control": "max-age=60"}
             same = request.headers.get("If-None-Match") == headers["ETag"]
             self.statuses.append(304 if same else 200)
@@ -297,6 +303,8 @@ class JmaSocket(Server):
             with suppress(EOFError, OSError):
                 while header := await reader.readexactly(10):
                     self.heard.append(header + await reader.readexactly(int(header[:8])))
+                    if self.heard[-1] == frame(b"EN", b"chk") and not self.mute:
+                        writer.write(frame(b"EN", b"CHK"))
             self.sockets.remove(writer)
             writer.close()
 

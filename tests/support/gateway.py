@@ -17,7 +17,8 @@ from eewbox import auth, heartbeat, jst, telegram
 from eewbox.framing import Framer
 from eewbox.translate import compose
 from eewbox_host.gateway import control, feeds, service
-from eewbox_host.gateway.feeds import feed
+from eewbox_host.gateway.feeds import archive, feed, jma_socket
+from eewbox_host.telegrams.ledger import ledger
 
 KEY = "5a" * 32
 API_KEY = "AKe.not-a-real-key"
@@ -73,10 +74,11 @@ def code(data):
 
 
 class Client:
-    """Reads a gateway as a box would. `got` is every telegram but the heartbeats."""
+    """Reads a gateway as a box would. `got` is every telegram but the heartbeats and the `all_clears`."""
 
     def __init__(self, port, key=None, stations=(), source="127.0.0.1", reads=True):
         self.got, self.beats, self.raw, self.closed = [], [], b"", False
+        self.all_clears = []
         self.socket = socket.socket()
         if not reads:
             self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2048)
@@ -99,9 +101,17 @@ class Client:
                 for message in map(telegram.decode, framer.feed(data)):
                     if message.type == heartbeat.TYPE:
                         self.beats.append(heartbeat.Heartbeat(message))
+                    elif self._is_all_clear(message):
+                        self.all_clears.append(message)
                     else:
                         self.got.append(message)
         self.closed = True
+
+    def _is_all_clear(self, message):
+        """The gateway's own word that no tsunami forecast is in force, which only its date tells apart."""
+        times = [NOON, *(beat.time_ms / 1000 for beat in self.beats[-1:])]
+        is_dated_back = any(abs(time - ledger.ALL_CLEAR_AGE_S - message.issued) < 120 for time in times)
+        return message.type == "71" and message.code.endswith(b"TSU ") and is_dated_back
 
     def codes(self, count):
         """Once there are at least this many."""
@@ -132,6 +142,10 @@ class _Gateway:
     def feed(self, **fields):
         """The first feed's status, once it says this."""
         return until(lambda: (found := self.status()["feeds"][0]).items() >= fields.items() and found)
+
+    def topic(self, name, **fields):
+        """Its status, once it says this."""
+        return until(lambda: (found := self.status()["topics"][name]).items() >= fields.items() and found)
 
     def trouble(self, words):
         return until(lambda: words in (found := self.status()["feeds"][0]["trouble"] or "") and found)
@@ -230,7 +244,11 @@ class World:
 @pytest.fixture
 def world(tmp_path, monkeypatch):
     monkeypatch.setattr(feed, "FIRST_RETRY_S", 0.01)
-    monkeypatch.setattr(feed, "SOON_S", 0.05)
+    monkeypatch.setattr(feed, "ASK_AGAIN_S", 0.02)
+    monkeypatch.setattr(feed, "CHECK_S", 0.01)
+    monkeypatch.setattr(archive, "FIRST_RETRY_S", 0.01)
+    monkeypatch.setattr(jma_socket, "FIRST_CHECK_S", 0.01)
+    monkeypatch.setattr("eewbox_host.gateway.hub.REVIEW_S", 0.02)
     monkeypatch.setattr(feed, "LAST_RETRY_S", 0.05)
     monkeypatch.setattr("eewbox_host.gateway.hub.BEAT_GAP_S", 0.005)
     with ExitStack() as stack:

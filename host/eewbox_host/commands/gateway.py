@@ -7,7 +7,7 @@ from pathlib import Path
 
 from eewbox_host.bench import port
 from eewbox_host.errors import Refusals, Refused, UsageError, printable
-from eewbox_host.gateway import control, drill, feeds, keys, service
+from eewbox_host.gateway import control, drill, feeds, keys, service, status
 from eewbox_host.gateway.feeds.dmdata import KEY_VARIABLE, Dmdata
 from eewbox_host.gateway.feeds.feed import Feed, Options
 from eewbox_host.settings import owner_settings
@@ -52,7 +52,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     running = parser.add_argument_group("asking a gateway that is running on this computer")
     ask = running.add_mutually_exclusive_group().add_argument
-    ask("--status", action="store_true", help="show which feeds and boxes are up")
+    ask(
+        "--status",
+        action="store_true",
+        help="show how recent each topic is, and which feeds and boxes are up",
+    )
     ask(
         "--drill",
         nargs="*",
@@ -67,8 +71,8 @@ def run(args: argparse.Namespace) -> int:
     if args.json and not args.status:
         raise UsageError("--json goes with --status")
     if args.status:
-        status = control.ask(folder, {})
-        print(json.dumps(status) if args.json else printable("\n".join(_status_lines(status))))
+        answer = control.ask(folder, {})
+        print(json.dumps(answer) if args.json else printable("\n".join(status.lines(answer))))
         return 0
     if args.drill is not None:
         refuse = Refusals()
@@ -129,26 +133,3 @@ def _serial(url: str, *files: str) -> tuple[str, int, tuple[str, ...]]:
         return url, port.BAUD, ()
     loaded = owner_settings.load(Path(files[0]), {})
     return url, loaded.uart_baud, loaded.stations or ()
-
-
-def _status_lines(status: control.Json) -> list[str]:
-    health = ", ".join(f"{topic} {'up' if works else 'DOWN'}" for topic, works in status["health"].items())
-    lines = [
-        f"Time    {status['time']}, {'checked' if status['vouched'] else 'NOT checked'} against the feeds",
-        f"Health  {health}",
-    ]
-    if status["disk_trouble"]:
-        lines.append(f"Disk    {status['disk_trouble']}")
-    lines.append("Feeds")
-    for feed in status["feeds"]:
-        state = (
-            f"up    {', '.join(feed['carries']) or 'catching up'}"
-            if feed["up"]
-            else f"DOWN  {feed['trouble']}"
-        )
-        lines.append(f"  {feed['name']:15} {state} ({feed['reports']} read, {feed['refused']} refused)")
-    lines.append("Boxes" if status["boxes"] else "Boxes   none")
-    for box in status["boxes"]:
-        state = f"up    {box['link']}" if box["up"] else f"DOWN  {box['trouble']}"
-        lines.append(f"  {box['address']:15} {state}, for {box['seconds']} s")
-    return lines

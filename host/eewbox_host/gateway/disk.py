@@ -11,7 +11,7 @@ from typing import Any
 
 from eewbox import jst
 from eewbox.telegram import Report, Telegram
-from eewbox_host.gateway.feeds import clocks
+from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds.feed import log
 from eewbox_host.gateway.parcel import in_parts
 

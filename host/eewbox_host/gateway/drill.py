@@ -6,8 +6,7 @@ from pathlib import Path
 
 from eewbox import intensity, jst
 from eewbox.translate import compose
-from eewbox_host.gateway import control
-from eewbox_host.gateway.feeds import clocks
+from eewbox_host.gateway import clocks, control
 from eewbox_host.japan import tables
 from eewbox_host.telegrams.reading import Delivery
 from eewbox_host.telegrams.retime import Retimer

@@ -2,25 +2,23 @@
 
 import asyncio
 import hashlib
-import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Protocol
 
-from eewbox import heartbeat, telegram
-from eewbox.framing import BODY, Damaged, Framer
+from eewbox import heartbeat
+from eewbox.framing import Damaged
 from eewbox.telegram import Report, Telegram
-from eewbox_host.gateway.feeds import clocks
-from eewbox_host.gateway.feeds.feed import TOPICS, Feed, log
-from eewbox_host.gateway.in_force import InForce
+from eewbox_host.gateway import clocks
+from eewbox_host.gateway.feeds.feed import Feed, log
 from eewbox_host.gateway.parcel import Parcel
+from eewbox_host.telegrams.ledger.bulletin import TOPICS, Bulletin, read
+from eewbox_host.telegrams.ledger.ledger import OWN, Ledger
 
-MAX_CODE_BYTES = 128 * 1024  # what fits in a telegram's 35 parts
 MAX_SEEN = 4096
 BEAT_GAP_S = 0.25  # news of the feeds' health goes out at once, but no more often than this
-OWN = "gateway"  # the source of what no feed sent
-
-_TEXT = re.compile(rb"[ -~]*")  # a control character would reach MicroPython's console on a USB link
+REVIEW_S = 1  # evidence grows old by itself
+ASKING_S = 15  # after a start, the longest that the feeds are waited for
 
 
 class Box(Protocol):
@@ -32,61 +30,58 @@ class Box(Protocol):
     def describe(self) -> dict[str, object]: ...
 
 
-def read(data: bytes) -> list[Telegram]:
-    """Code telegrams, their parts joined. Raises Damaged."""
-    framer, messages = Framer(MAX_CODE_BYTES), []
-    for code in [*framer.feed(data), *framer.end()]:
-        if isinstance(code, Damaged):
-            raise code
-        if not _TEXT.fullmatch(code):
-            raise Damaged("code", "it holds something other than printable ASCII")
-        messages.append(telegram.decode(code[: BODY - 4] + b"C11 " + code[BODY:]))
-    return messages
-
-
 class Hub:
     """`record` is told of every arrival: its source, what became of it, and the telegram."""
 
     def __init__(
         self,
         feeds: Sequence[Feed],
-        in_force: InForce,
+        clock: clocks.Clock,
+        ledger: Ledger,
         record: Callable[[str, str, Telegram], None],
         save: Callable[[], None],
     ) -> None:
-        self.feeds, self.in_force, self.save = feeds, in_force, save
+        self.feeds, self.clock, self.ledger, self.save = feeds, clock, ledger, save
+        self.coverage = ledger.coverage
         self.boxes: dict[Box, None] = {}  # in the order in which they came
         self._record = record
         self._seen: dict[bytes, None] = {}
-        self._newest_report = clocks.Reading()  # JMA's own clock
-        self._settled = False
+        self._asking_until = clocks.steady() + ASKING_S
         self._said = self._condition()
-        self._next_beat_at = 0.0
+        self._beaten_at = clocks.steady() - BEAT_GAP_S
         self._changed = asyncio.Event()
-        for message in in_force.telegrams():
+        for message in ledger.telegrams():
             self._remember(message)
 
     # --- Reports
 
-    def deliver(self, feed: Feed, data: bytes, as_of: float | None) -> None:
-        for message in read(data):
-            self._witness(message, feed.clock.now())
-            if message.status != "live" and not feed.options.drills:
-                outcome = message.status
-            elif _digest(message) in self._seen:
-                outcome = "copy"
-            elif as_of is None:
-                self._forward(message, feed.name)
-                self.in_force.keep(message, feed.name, feed.clock.now())
-                outcome = "forwarded"
-            elif self.in_force.keep(message, feed.name, as_of):
-                self._forward(message, feed.name)
-                outcome = "forwarded"
+    def deliver(self, feed: Feed, bulletins: Sequence[Bulletin], pushed: bool) -> None:
+        """Raises Damaged, and sends nothing, if any is."""
+        wanted = []
+        for bulletin, messages in [(bulletin, bulletin.messages) for bulletin in bulletins]:
+            if feed.options.drills or all(message.status == "live" for message in messages):
+                wanted.append(bulletin)
             else:
-                outcome = "old"
-            self._record(feed.name, outcome, message)
-            if outcome in ("forwarded", "old"):
-                self.save()
+                for message in messages:
+                    self._record(feed.name, message.status, message)
+
+        # A report goes out ahead of all bookkeeping.
+        reports = [bulletin.report for bulletin in wanted if pushed and bulletin.report]
+        for report in reports:
+            self._tell(feed.name, report, True)
+        for bulletin in wanted:
+            if bulletin.report and bulletin.report.status == "live":
+                self.clock.witness(feed.name, bulletin.sent)
+        for message, is_news in self.ledger.take(feed.name, wanted, pushed):
+            if message not in reports:
+                self._tell(feed.name, message, is_news)
+        self.save()
+
+    def _tell(self, source: str, message: Telegram, is_news: bool) -> None:
+        outcome = "copy" if _digest(message) in self._seen else "forwarded" if is_news else "old"
+        if outcome == "forwarded":
+            self._forward(message, source)
+        self._record(source, outcome, message)
 
     def drill(self, data: bytes) -> None:
         """Raises Damaged, and sends nothing, unless it is all a drill."""
@@ -113,7 +108,7 @@ class Hub:
 
     def greeting(self, box: Box) -> list[bytes]:
         """The time comes first, so that the box can tell how old the rest is."""
-        told = [Parcel(message).for_stations(box.stations) for message in self.in_force.telegrams()]
+        told = [Parcel(message).for_stations(box.stations) for message in self.ledger.telegrams()]
         return [self._heartbeat(), *told]
 
     def attach(self, box: Box) -> None:
@@ -124,58 +119,55 @@ class Hub:
 
     # --- Time and health
 
-    def time(self) -> tuple[float, bool]:
-        """And whether it can be vouched for."""
-        told = [now for feed in self.feeds if (now := feed.clock.now()) is not None]
-        return clocks.verdict(told, self._newest_report.now())
-
-    def _witness(self, message: Telegram, feed_time: float | None) -> None:
-        """A report that was issued just now by its feed's clock shows that this clock is not fast."""
-        live = isinstance(message, Report) and message.status == "live"
-        if live and feed_time is not None and abs(feed_time - message.issued) <= clocks.AGREE_S:
-            self._newest_report.set(message.issued)
-            self.review()
-
     def health(self) -> dict[str, bool]:
-        return {topic: any(topic in feed.working for feed in self.feeds) for topic in TOPICS}
+        return {topic: self.coverage.works(topic) for topic in TOPICS}
 
     def _condition(self) -> tuple[bool, ...]:
-        return self.time()[1], *self.health().values()
+        return self.clock.time().vouched, *self.health().values()
 
     def _heartbeat(self) -> bytes:
-        now, vouched = self.time()
-        return heartbeat.encode(max(int(now * 1000), 0), vouched, *self.health().values())
+        time = self.clock.time()
+        return heartbeat.encode(max(int(time.now * 1000), 0), time.vouched, *self.health().values())
 
     def review(self) -> None:
+        """Something may have changed: a feed's evidence, its clock, or only the time."""
+        asked = clocks.steady() >= self._asking_until or all(feed.has_answered for feed in self.feeds)
+        told = self.ledger.review(asked)
         if self._condition() != self._said:
-            if clocks.steady() >= self._next_beat_at:
+            if clocks.steady() >= self._beaten_at + BEAT_GAP_S:
                 self._beat()
             else:
                 self._changed.set()
-        if not self._settled and any(feed.clock.now() is not None for feed in self.feeds):
-            self._settled = True
-            for message in self.in_force.settle(self.time()[0]):
-                self._forward(message, OWN)
+        for message in told:
+            self._forward(message, OWN)
+        if told:
             self.save()
 
     def _beat(self) -> None:
         was, self._said = self._said, self._condition()
-        self._next_beat_at = clocks.steady() + BEAT_GAP_S
+        self._beaten_at = clocks.steady()
         self._changed.clear()
         data = self._heartbeat()
         for box in list(self.boxes):
             box.send(OWN, data)
         if was[0] and not self._said[0]:
             log.warning("the time is no longer borne out by the feeds, so boxes are not asked to trust it")
+        for topic, worked, works in zip(TOPICS, was[1:], self._said[1:], strict=True):
+            if worked and not works:
+                missing = "; ".join(map(": ".join, self.coverage.standing(topic).missing[:3]))
+                log.warning("no feed is complete for %s (%s)", topic, missing)
 
     async def beat(self) -> None:
         """For ever."""
+        interval_s = heartbeat.INTERVAL_MS / 1000
         while True:
             with suppress(TimeoutError):
-                async with asyncio.timeout(heartbeat.INTERVAL_MS / 1000):
+                async with asyncio.timeout(min(REVIEW_S, self._beaten_at + interval_s - clocks.steady())):
                     await self._changed.wait()
-                    await asyncio.sleep(self._next_beat_at - clocks.steady())
-            self._beat()
+                    await asyncio.sleep(self._beaten_at + BEAT_GAP_S - clocks.steady())
+            self.review()
+            if self._changed.is_set() or clocks.steady() >= self._beaten_at + interval_s:
+                self._beat()
 
 
 def _digest(message: Telegram) -> bytes:

@@ -11,6 +11,7 @@ from eewbox.translate import compose
 MAX_BACKLOG_BYTES = 256 * 1024
 
 _STATION = re.compile(rb"(?<= )([0-9A-Z]+) P[^ ][^ ] ")
+_NO_NUMBER = re.compile(rb"(?<= NCN.)// ")  # a warning's forecast may have none, which older boxes refuse
 
 
 def in_parts(code: bytes) -> bytes:
@@ -26,6 +27,7 @@ class Parcel:
         if isinstance(message, Report) and message.type in telegram.REALTIME:
             self._rows = {row[1].decode(): row[0] for row in _STATION.finditer(code, message.rows_at)}
             code = code[: message.rows_at]
+        code = _NO_NUMBER.sub(b"00 ", code, count=1)
         self._code, self._plain = code, in_parts(code)
 
     def for_stations(self, stations: tuple[str, ...]) -> bytes:

@@ -12,15 +12,18 @@ from eewbox import heartbeat, jst
 from eewbox.telegram import Report
 from eewbox_host.bench import port
 from eewbox_host.errors import Refused, printable
-from eewbox_host.gateway.feeds import clocks
+from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds.feed import log
-from eewbox_host.gateway.hub import OWN, Hub
+from eewbox_host.gateway.hub import Hub
 from eewbox_host.gateway.parcel import Backlog, in_parts
+from eewbox_host.telegrams.ledger.bulletin import TSUNAMI_TYPE
+from eewbox_host.telegrams.ledger.ledger import OWN
 
 REOPEN_S = 1
 STUCK_S = 10
 REPEAT_S = heartbeat.INTERVAL_MS / 1000
 ALL_NOTICES_EVERY = 60  # repeats
+URGENT_S = 3 * jst.DAY  # for so long, a tsunami bulletin is in every repeat
 
 _CHUNK_BYTES = 256
 _IDLE_S = 0.02
@@ -87,8 +90,10 @@ class SerialBox:
         self._greet()  # a box that was just plugged in has started by now
         for count in itertools.count(1):
             await asyncio.sleep(REPEAT_S)
-            for message in self._hub.in_force.telegrams():
-                urgent = message.type == "71" and self._hub.time()[0] < message.issued + 3 * jst.DAY
+            ledger, now = self._hub.ledger, self._hub.clock.time().now
+            for message in ledger.telegrams():
+                recent = now < message.issued + URGENT_S and not ledger.is_all_clear(message)
+                urgent = message.type == TSUNAMI_TYPE and recent
                 if urgent or not (count % ALL_NOTICES_EVERY or isinstance(message, Report)):
                     self.send(OWN, in_parts(message.code))
 

@@ -10,15 +10,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from eewbox import jst
 from eewbox_host.errors import printable
-from eewbox_host.gateway import control, tcp
+from eewbox_host.gateway import clocks, control, status, tcp
 from eewbox_host.gateway.disk import Background, JsonFile, Recording
 from eewbox_host.gateway.feeds.feed import Feed, log
 from eewbox_host.gateway.hub import Hub
-from eewbox_host.gateway.in_force import InForce
 from eewbox_host.gateway.serial_box import SerialBox
 from eewbox_host.japan import tables
+from eewbox_host.telegrams.ledger.ledger import Ledger
 
 STATE_VERSION = 1
 
@@ -41,23 +40,23 @@ class Gateway:
         self._state = JsonFile(plan.folder / "state.json", STATE_VERSION)
         self._control = JsonFile(plan.folder / control.FILE, control.VERSION)
         self._recording = Recording(plan.folder / "recording.txt")
-        self.hub = Hub(plan.feeds, self._restore(), self._recording.add, self._save)
+        clock = clocks.Clock()
+        self.hub = Hub(plan.feeds, clock, self._restore(Ledger(clock)), self._recording.add, self._save)
         self._serial = [SerialBox(self.hub, *line) for line in plan.serial]
 
-    def _restore(self) -> InForce:
-        in_force = InForce()
+    def _restore(self, ledger: Ledger) -> Ledger:
         try:
             if saved := self._state.load():
-                in_force.restore(saved["in_force"])
+                ledger.restore(saved)
                 for feed in self._plan.feeds:
                     feed.memory = dict(saved["feeds"].get(feed.name, {}))
         except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
             log.warning("%s cannot be read, and the feeds will be asked instead: %s", self._state.path, error)
-        return in_force
+        return ledger
 
     def _save(self) -> None:
         memories = {feed.name: dict(feed.memory) for feed in self._plan.feeds}
-        self._state.save({"in_force": self.hub.in_force.save(), "feeds": memories})
+        self._state.save(self.hub.ledger.save() | {"feeds": memories})
 
     async def run(self) -> None:
         """Until cancelled. If a part fails, so does the whole, for systemd to start afresh."""
@@ -85,25 +84,8 @@ class Gateway:
         return self.status()
 
     def status(self) -> control.Json:
-        now, vouched = self.hub.time()
-        feeds = [
-            {
-                "name": feed.name,
-                "up": not (feed.trouble or feed.garbled),
-                "trouble": feed.trouble or ("its messages cannot be read" if feed.garbled else None),
-                "carries": [topic for topic in self.hub.health() if topic in feed.working],
-                "reports": feed.reports,
-                "refused": feed.refused,
-            }
-            for feed in self._plan.feeds
-        ]
-        return {
-            "time": jst.iso(int(now)),
-            "vouched": vouched,
-            "health": self.hub.health(),
-            "feeds": feeds,
+        return status.of(self.hub) | {
             "boxes": [box.describe() for box in dict.fromkeys([*self._serial, *self.hub.boxes])],
-            "in_force": len(self.hub.in_force.telegrams()),
             "disk_trouble": self._state.trouble or self._recording.trouble or None,
         }
 

@@ -10,7 +10,7 @@ from typing import cast
 from eewbox import auth
 from eewbox.health import SILENCE_MS
 from eewbox_host.errors import Refused
-from eewbox_host.gateway.feeds import clocks
+from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds.feed import log
 from eewbox_host.gateway.hub import Hub
 from eewbox_host.gateway.parcel import Backlog

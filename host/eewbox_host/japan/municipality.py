@@ -9,6 +9,7 @@ from eewbox_host.japan import places, tables
 
 MAX_KM = 50  # from the nearest intensity station; farther is not on Japanese land
 _MAX_LISTED = 25
+_LONGEST_NAME = 20
 
 # In the order of their codes, which begin each municipality's.
 _PREFECTURES = re.findall(
@@ -38,8 +39,9 @@ class Municipality:
     area: str
 
     def __str__(self) -> str:
-        prefecture = _PREFECTURES[int(self.code[:2]) - 1]
-        return f"{self.name} ({prefecture}), in area {self.area} {tables.name('areas', self.area)}"
+        return (
+            f"{self.name} ({_prefecture(self.code)}), in area {self.area} {tables.name('areas', self.area)}"
+        )
 
 
 def search(text: str) -> list[Municipality]:
@@ -88,6 +90,43 @@ def nearest(latitude: float, longitude: float) -> Municipality:
     station = tables.table("stations")[code]
     name = tables.name("municipalities", station["municipality"]) or station["name"]
     return Municipality(station["municipality"], name, station["area"])
+
+
+def area_of_station(name: str, prefecture: str) -> str | None:
+    """For a station that the table lacks. Its name begins with its municipality's, as JMA writes that."""
+    folded = tables.fold(name[:_LONGEST_NAME])
+    for length in range(len(folded), 1, -1):
+        found = _by_name().get(folded[:length], [])
+        if prefecture in _PREFECTURES:
+            found = [place for place in found if _prefecture(place.code) == prefecture]
+        if areas := {place.area for place in found}:
+            return areas.pop() if len(areas) == 1 else None
+    return None
+
+
+@cache
+def _areas() -> dict[str, set[str]]:
+    areas: dict[str, set[str]] = {}
+    for code, row in tables.table("municipalities").items():
+        areas.setdefault(_prefecture(code), set()).add(row["area"])
+    return areas
+
+
+def areas_of(prefecture: str) -> set[str]:
+    return _areas().get(prefecture, set())
+
+
+def _prefecture(code: str) -> str:
+    return str(_PREFECTURES[int(code[:2]) - 1])
+
+
+@cache
+def _by_name() -> dict[str, list[Municipality]]:
+    named: dict[str, list[Municipality]] = {}
+    for place, names in _rows().items():
+        for name in names:
+            named.setdefault(name, []).append(place)
+    return named
 
 
 @cache

@@ -113,6 +113,8 @@ def test_the_status(running, eewbox):
     shown = eewbox("gateway", "--status", "--state", running.folder).out
     for words in (
         "forecasts up, warnings up, tsunami DOWN",
+        "forecasts       up    complete up to ",
+        "tsunami         DOWN  no feed has been complete",
         "DOWN  the server answered HTTP 403",
         "127.0.0.1  ",
     ):

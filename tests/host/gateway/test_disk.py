@@ -8,7 +8,7 @@ import threading
 import pytest
 
 from eewbox_host.gateway import disk
-from support.feed_servers import JmaSocket, P2pquake, Wolfx, p2p_tsunami, wolfx_message
+from support.feed_servers import JmaAtom, JmaSocket, P2pquake, Wolfx, p2p_tsunami, wolfx_message
 from support.gateway import code, report, until
 
 
@@ -116,3 +116,31 @@ def _contents(files):
         return [file.read_bytes() for file in files]
     except FileNotFoundError:
         return []
+
+
+# As the gateway of the first release wrote them.
+RELEASED_REPORT = (
+    "37 03 00 300101120008 C11 300101120000 ND20300101120003 NCN001 JD////////////// JN/// /// //// ///// /// 70 "
+    "// RK44444 RT11/// RC///// EBI 222 S5+5+ 120040 10 "
+)
+RELEASED_STATE = (
+    '{"version": 1, "in_force": {"booted": 220000000.99757043, "steady": 1020.69123832, "telegrams": ['
+    '{"feed": "jma-atom", "code": "72 99 00 300101010000 C11 G2 ", "ends": 566210.67904682}, '
+    '{"feed": "wolfx", "code": "' + RELEASED_REPORT + '", "ends": 1198.66855102776}, '
+    '{"feed": "p2pquake", "code": "71 99 00 300101120009 C11 TSU 220 G2 H/ / ", "ends": null}]}, '
+    '"feeds": {"wolfx": {}, "p2pquake": {}, "jma-atom": {"fetched": ["/data/300101005320_0_VYSE50_010000.xml"]}}}'
+)
+
+
+def test_a_state_of_the_first_release_opens_whole_and_its_warning_can_be_lifted(world):
+    world.folder.mkdir()
+    (world.folder / "state.json").write_text(RELEASED_STATE)
+    p2pquake, atom = world.server(P2pquake), world.server(JmaAtom)
+    atom.publish("VYSE50", None, -40_000)
+    gateway = world.gateway(p2pquake, atom)
+    client = gateway.client()
+    saved = [entry["code"].encode() for entry in json.loads(RELEASED_STATE)["in_force"]["telegrams"]]
+    assert sorted(client.codes(3)) == sorted(saved)
+    assert gateway.topic("notices", works=True) and not atom.paths("/data/")
+    p2pquake.push(p2p_tsunami(None, at=10))
+    assert client.codes(4)[-1].endswith(b"TSU ")

@@ -3,7 +3,7 @@
 import pytest
 
 from eewbox import heartbeat
-from eewbox_host.gateway.feeds import clocks
+from eewbox_host.gateway import clocks
 from support.feed_servers import JmaSocket, P2pquake, Wolfx, p2p_tsunami, slashed
 from support.gateway import KEY, NOON, code, realtime, report, until
 
@@ -41,13 +41,16 @@ def test_jmas_drills_are_forwarded_only_if_asked_for(world, drills, statuses):
         ([5000], 1000, (5000, False)),
         ([200, 201], None, (201, True)),
         ([980, 1000], None, (1000, True)),
-        ([200, 230], None, (230, False)),
-        ([1000, 5000], 1000, (1000, False)),
+        ([5000, 5030], None, (5000, False)),
+        ([1000, 5000], None, (1000, True)),  # one wrong clock is outvoted
+        ([1240], None, (1000, False)),  # a feed may be minutes wrong or late, and this computer seldom is
+        ([760], 760, (1000, False)),  # a late feed's reports are as late as its clock
+        ([1000, 1240, 1240], None, (1000, False)),
     ],
 )
 def test_the_time_is_vouched_for_only_when_two_clocks_agree(monkeypatch, feeds, report_at, expected):
     monkeypatch.setattr(clocks, "host", lambda: 1000)
-    assert clocks.verdict(feeds, report_at) == expected
+    assert clocks.verdict(feeds, report_at)[:2] == expected
 
 
 @pytest.mark.parametrize("error_s", [-(10**9), -3600, 3600, 10**8])

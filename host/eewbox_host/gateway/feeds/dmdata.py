@@ -4,16 +4,19 @@ import base64
 import io
 import ipaddress
 import zipfile
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from yarl import URL
 
 from eewbox_host.errors import Refused, UsageError
-from eewbox_host.gateway.feeds import clocks, web
-from eewbox_host.gateway.feeds.feed import FORECASTS, TSUNAMI, WARNINGS, Down, Feed, Options
+from eewbox_host.gateway import clocks
+from eewbox_host.gateway.feeds import web
+from eewbox_host.gateway.feeds.archive import Archive
+from eewbox_host.gateway.feeds.feed import Down, Feed, Item, Options
 from eewbox_host.gateway.feeds.web import Json
+from eewbox_host.telegrams.ledger.bulletin import FORECASTS, NOTICES, TSUNAMI, WARNINGS
 
 KEY_VARIABLE = "EEWBOX_DMDATA_KEY"
 
@@ -21,14 +24,16 @@ _CLASSIFICATIONS = {
     "eew.forecast": (FORECASTS, WARNINGS),
     "eew.warning": (WARNINGS,),
     "eew.realtime": (),
-    "telegram.earthquake": (),  # and tsunami, once caught up
+    "telegram.earthquake": (),  # tsunami and notices count only once caught up
     "telegram.volcano": (),
 }
 _USUAL = ["eew.forecast", "telegram.earthquake"]  # for a key that may not list its contracts
-# What to catch up on: the types, how many of the newest, and for which topic. It allows 50 in 5 minutes.
-_CATCH_UP = {
-    "telegram.earthquake": (("VTSE41,VTSE51", 3, (TSUNAMI,)), ("VYSE50,VYSE60", 4, ())),
-    "telegram.volcano": (("VFVO50", 20, ()), ("VFVO54,VFVO55,VFVO56", 6, ())),
+# What to catch up on: the types, and how many of the newest. It allows 50 bodies in 5 minutes.
+_EARTHQUAKE, _VOLCANO = "telegram.earthquake", "telegram.volcano"
+_TSUNAMI_TYPES = (("VTSE41", 6), ("VTSE51", 2))
+_NOTICE_TYPES = {
+    _EARTHQUAKE: (("VYSE50,VYSE60", 4),),
+    _VOLCANO: (("VFVO50", 20), ("VFVO54,VFVO55,VFVO56", 6), ("VFVO70", 1)),
 }
 _FULL = (409, 4409)
 
@@ -54,6 +59,8 @@ class Dmdata(Feed):
         self._keys = [credentials, options.dmdata_key]
         self.secrets = self._keys
         self._contracted: list[str] = []
+        self._archive = Archive(self)
+        self.carries = ()
 
     async def listen(self) -> None:
         async with web.session() as self._client:
@@ -94,7 +101,7 @@ class Dmdata(Feed):
             await self._call("DELETE", self._api / "socket" / str(stale))
         return stale is not None
 
-    async def _take(self, message: Json) -> None:
+    async def _take(self, message: Json, item: Item) -> None:
         match message["type"]:
             case "start":
                 self._start(message)
@@ -104,11 +111,12 @@ class Dmdata(Feed):
             case "pong":
                 self.alive()
             case "data":
+                _describe(message, item)
+                if message.get("format") not in ("a/n", "binary"):  # overseas text, and maps of intensity
+                    await self.push_xml(_body(message), item)
                 with suppress(LookupError, TypeError, ValueError):
                     self.stamped(clocks.read(message["passing"][-1]["time"]))
                 self.alive()
-                if message.get("format") not in ("a/n", "binary"):  # overseas text, and maps of intensity
-                    await self.deliver_xml(_body(message))
             case "error":
                 cause = f"error {message.get('code')}: {message.get('error')}"
                 if message.get("code") in _FULL:
@@ -118,27 +126,48 @@ class Dmdata(Feed):
                 self.complain("the server says", Down(cause))
 
     def _start(self, message: Json) -> None:
-        granted = [name for name in self._asked if name in message.get("classifications", self._asked)]
+        self._granted = [name for name in self._asked if name in message.get("classifications", self._asked)]
+        live = [topic for name in self._granted for topic in _CLASSIFICATIONS[name]]
+        has_tsunami, has_notices = _EARTHQUAKE in self._granted, _NOTICE_TYPES.keys() <= set(self._granted)
+        self.carries = [*live, *[TSUNAMI] * has_tsunami, *[NOTICES] * has_notices]
         with suppress(ValueError):
-            self.clock.set(clocks.read(message.get("time")))
+            self.stamped(clocks.read(message.get("time")))
         if not self._started:
             self._started = True
-            for types, limit, topics in [row for name in granted for row in _CATCH_UP.get(name, ())]:
-                self.meanwhile(self.insist(partial(self._catch_up, types, limit), *topics))
-        self.alive(*(topic for name in granted for topic in _CLASSIFICATIONS[name]))
+            self.meanwhile(self.keep_up(self._catch_up_on_tsunami))
+            self.meanwhile(self.keep_up(self._catch_up_on_notices))
+        self.alive(*live)
         self.memory["socket"] = self._socket_id
         self.outlet.save()
 
-    async def _catch_up(self, types: str, limit: int) -> None:
+    async def _catch_up_on_tsunami(self) -> None:
+        try:
+            if TSUNAMI in self.carries:
+                await self._catch_up(_TSUNAMI_TYPES, TSUNAMI)
+        finally:
+            self.has_answered = True
+
+    async def _catch_up_on_notices(self) -> None:
+        await self._catch_up([row for name in self._granted for row in _NOTICE_TYPES.get(name, ())], NOTICES)
+
+    async def _catch_up(self, wanted: Sequence[tuple[str, int]], topic: str) -> None:
         """Its lists hold no EEW, and run from the newest."""
-        url = (self._api / "telegram").with_query(type=types, limit=limit)
-        listing = self._answer(await self._call("GET", url))
-        for item in listing["items"][:limit]:
-            if not self.has_fetched(item["id"]):
-                reply = await self._call("GET", self._within(item["url"], self.url.scheme, self.url.port))
-                with self.reading():
-                    await self.deliver_xml(reply.checked(), clocks.read(listing["responseTime"]))
-                self.note_fetched(item["id"])
+        items, urls = [], {}
+        for types, limit in wanted:
+            url = (self._api / "telegram").with_query(type=types, limit=limit)
+            for listed in self._answer(await self._call("GET", url))["items"][:limit]:
+                items.append(_describe(listed, Item(str(listed["id"]), None if "," in types else types)))
+                urls[items[-1].key] = listed["url"]
+
+        async def download(item: Item) -> bytes:
+            return (
+                await self._call("GET", self._within(urls[item.key], self.url.scheme, self.url.port))
+            ).checked()
+
+        await self._archive.fetch(items, download, topic)
+        if topic in self.carries:
+            self.topics.add(topic)
+            self.caught_up([topic])
 
     async def _call(self, method: str, url: URL, **options: Any) -> web.Reply:
         return await web.request(self._client, method, url, headers=self._authorised, **options)
@@ -168,6 +197,18 @@ def _is_loopback(url: URL) -> bool:
         return ipaddress.ip_address(str(url.host)).is_loopback
     except ValueError:
         return url.host == "localhost"
+
+
+def _describe(message: Json, item: Item) -> Item:
+    """From what a pushed message or a list says about its body."""
+    item.key = str(message.get("id") or item.key)[:200]
+    with suppress(LookupError, TypeError):
+        item.type = str(message["head"]["type"])[:6]
+    with suppress(ValueError):
+        item.issued = clocks.read(message.get("receivedTime"))
+    with suppress(LookupError, TypeError, ValueError):
+        item.issued = clocks.read(message["xmlReport"]["control"]["dateTime"])
+    return item
 
 
 def _body(message: Json) -> bytes:

@@ -1,11 +1,12 @@
-"""What every feed shares: retries, silence, pacing, and what becomes of nonsense."""
+"""What every feed shares: retries, silence, pacing, and what it tells the ledger."""
 
 import asyncio
 import logging
+import math
 import os
 import ssl
 import time
-from collections.abc import Callable, Coroutine, Iterator
+from collections.abc import Awaitable, Callable, Coroutine, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
@@ -15,22 +16,20 @@ from yarl import URL
 
 from eewbox.framing import Damaged
 from eewbox_host.errors import Refused, UsageError, printable
-from eewbox_host.gateway.feeds import clocks
+from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds.xml_reader import XmlReader
-
-FORECASTS, WARNINGS, TSUNAMI = TOPICS = ("forecasts", "warnings", "tsunami")
+from eewbox_host.telegrams.ledger.bulletin import TSUNAMI, TSUNAMI_TYPE, WARNINGS, Bulletin, topics_of
+from eewbox_host.telegrams.ledger.coverage import LIMITS, Coverage
 
 CONNECT_S = 15
 FIRST_RETRY_S = 0.5
-SOON_S = 4  # the longest wait after a connection that worked
 LAST_RETRY_S = 60 - CONNECT_S
 SETTLED_S = 60  # a connection that lasts this long resets the wait
 BURST, PER_SECOND = 2000, 500  # messages; a flood beyond that is read more slowly
 BREATH_S = 0.002
-MAX_UNREADABLE = 5  # in a row, and the feed no longer counts as working
-UNREADABLE_S = 600
+ASK_AGAIN_S = 2  # Wolfx answers no query that follows another sooner
+CHECK_S = 0.25  # how often it is checked whether there is reason to ask again
 MAX_WAITING = 8  # large bulletins
-MAX_FETCHED = 500
 
 log = logging.getLogger("eewbox.gateway")
 
@@ -45,9 +44,22 @@ class Options:
     dmdata_key: str | None = None
 
 
+@dataclass
+class Item:
+    """What is known of a message before it is read, and so of the hole that it leaves if it cannot be."""
+
+    key: str
+    type: str | None = None  # JMA's type code; with none, it could be anything
+    issued: float | None = None
+    matters_s: float = math.inf
+
+
 class Outlet(Protocol):
-    def deliver(self, feed: "Feed", data: bytes, as_of: float | None) -> None:
-        """Take code telegrams. For what was cached rather than pushed, `as_of` is the feed's own time."""
+    clock: clocks.Clock
+    coverage: Coverage
+
+    def deliver(self, feed: "Feed", bulletins: Sequence[Bulletin], pushed: bool) -> None:
+        """What was not pushed is from a cache or a history, and may be of any age."""
 
     def review(self) -> None:
         """A feed's health or its clock may have changed."""
@@ -63,6 +75,8 @@ class Feed:
     SILENCE_S: ClassVar[float]
 
     outlet: Outlet
+    carries: Sequence[str]  # the topics that it may bring
+    has_answered = False  # since the start, it has told what tsunami forecast it has, or failed to
 
     def __init__(self, url: str, options: Options) -> None:
         try:
@@ -75,31 +89,23 @@ class Feed:
             raise UsageError(f"--feed {self.KIND} needs a URL that begins {forms}")
         self.name = self.KIND
         self.options = options
-        self.clock = clocks.Reading()
         self.memory: dict[str, Any] = {}  # plain values that outlast a restart
         self.secrets: list[str] = []  # never shown, even if the server quotes them
-        self.topics: set[str] = set()  # what this connection can be relied on for
+        self.topics: set[str] = set()  # those for which this connection is evidence
         self.trouble = "connecting"  # why it is down; empty while it is up
         self.reports = self.refused = 0
-        self._unreadable, self._unreadable_until = 0, 0.0
+        self.changes = 0  # of its connection
+        self._clock_lag_s = self._clock_slow_s = 0.0
         self._quiet_until = self._paced_until = self._worked_s = 0.0
         self._tasks: set[asyncio.Task[None]] = set()  # of this connection
         self._large: set[asyncio.Task[None]] = set()  # bulletins being read, which outlive it
-        self._xml = XmlReader(lambda damage: self.complain("a bulletin is damaged", Refused(damage)))
+        self.xml = XmlReader(lambda damage: self.complain("a bulletin is damaged", Refused(damage)))
 
     async def listen(self) -> None:
         """Make one connection and read it until it ends."""
         raise NotImplementedError
 
     # --- For the gateway
-
-    @property
-    def garbled(self) -> bool:
-        return self._unreadable >= MAX_UNREADABLE and clocks.steady() < self._unreadable_until
-
-    @property
-    def working(self) -> set[str]:
-        return set() if self.trouble or self.garbled else self.topics
 
     async def run(self, outlet: Outlet) -> None:
         """For ever."""
@@ -110,16 +116,15 @@ class Feed:
                 cause = await self._connection()
                 if cause != self.trouble:
                     log.warning("%s is down: %s", self.name, cause)
-                worked, self.trouble, self.topics = not self.trouble, cause, set()
-                outlet.review()
-                if worked and clocks.steady() - began >= SETTLED_S:
+                if not self.trouble and clocks.steady() - began >= SETTLED_S:
                     wait = 0
-                wait = min(wait * 2 or FIRST_RETRY_S, SOON_S if worked else LAST_RETRY_S)
+                self.ended(cause)
+                wait = min(wait * 2 or FIRST_RETRY_S, LAST_RETRY_S)
                 await asyncio.sleep(wait)
         finally:
             for task in self._large:
                 task.cancel()
-            await self._xml.close()
+            await self.xml.close()
 
     async def _connection(self) -> str:
         try:
@@ -136,54 +141,101 @@ class Feed:
 
     # --- For the feeds
 
-    def alive(self, *topics: str) -> None:
-        """The server has said something that makes sense. Nonsense is as good as silence."""
+    def ended(self, cause: str) -> None:
+        self.outlet.coverage.down(self.name, self.topics)
+        self.trouble, self.topics, self.has_answered = cause, set(), True
+        self.changes += 1
+        self.outlet.review()
+
+    def expect(self) -> None:
+        """The connection is open, and the server has SILENCE_S to say something. That is no evidence yet."""
         if not self._deadline.expired():
             self._deadline.reschedule(asyncio.get_running_loop().time() + self.SILENCE_S)
+
+    def alive(self, *topics: str) -> None:
+        """The server has said something that makes sense. Nonsense is as good as silence."""
+        self.expect()
+        self.complete(*topics)
+
+    def complete(self, *topics: str) -> None:
+        """There is evidence that this connection has missed nothing, in these topics and those it had before."""
+        self.up()
+        self.topics.update(topics)
+        self.outlet.coverage.complete(self.name, self.topics)
+        self.outlet.review()
+
+    def up(self) -> None:
         if self.trouble:
             log.info("%s is up", self.name)
         self.trouble = ""
-        self.topics.update(topics)
+
+    def caught_up(self, topics: Iterable[str], lag_s: float = 0) -> None:
+        """Its history has been read, and was whole as of `lag_s` ago but for the holes that were opened."""
+        self.outlet.coverage.complete(self.name, topics, lag_s, history=True)
         self.outlet.review()
 
-    def stamped(self, stamp: float) -> None:
-        """A message says when the server handled it. That tells the time, unless the message is a late one."""
-        known = self.clock.now()
-        if known is None or stamp > known - clocks.LATE_S or abs(stamp - clocks.host()) < clocks.LATE_S:
-            self.clock.set(stamp)
+    def stamped(self, stamp: float, sets_clock: bool = True) -> None:
+        """A pushed message says when the server sent it, which shows how late it is."""
+        if sets_clock:
+            self.outlet.clock.told(self.name, stamp)
+        if (time := self.outlet.clock.time()).told:
+            self._clock_lag_s = max(time.now - stamp, 0)
+            self._clock_slow_s = min(self._clock_slow_s, self._clock_lag_s)
+            self.late("its messages", self._clock_lag_s - self._clock_slow_s)
 
-    def deliver(self, data: bytes, as_of: float | None = None) -> None:
-        self._unreadable = 0
-        self.reports += 1
-        self.outlet.deliver(self, data, as_of)
+    def late(self, what: str, lag_s: float) -> None:
+        self.outlet.coverage.lag(self.name, self.carries, what, lag_s)
+
+    def deliver(self, bulletins: Sequence[Bulletin], pushed: bool = False) -> None:
+        self.reports += len(bulletins)
+        self.outlet.deliver(self, bulletins, pushed)
+
+    def push(self, bulletin: Bulletin) -> None:
+        """Deliver what the server sent unasked, and see from its issue time how late it is."""
+        message = bulletin.messages[0] if bulletin.messages else None
+        topic = WARNINGS if bulletin.report else TSUNAMI if message and message.type == TSUNAMI_TYPE else None
+        is_new = topic and bulletin.sent > self.outlet.coverage.newest(topic, self.name)
+        self.deliver([bulletin], pushed=True)
+        if is_new and message and message.status == "live" and not message.cancelled:
+            time = self.outlet.clock.time()
+            if time.told or time.least_age(message.issued) <= clocks.PLAUSIBLE_S:
+                self.late("its bulletins", time.least_age(message.issued))
+            if (
+                time.now - message.issued <= LIMITS[WARNINGS].late_s
+            ):  # so its clock is slow, and it is not late
+                self._clock_slow_s = self._clock_lag_s
+                self.late("its messages", 0)
         self.outlet.review()
 
-    async def deliver_xml(self, data: bytes, as_of: float | None = None) -> None:
-        """A cached bulletin waits its turn. A pushed one that is large lets the reports behind it pass."""
-        if (telegrams := self._xml.read_small(data)) is not None:
-            self.deliver(telegrams, as_of)
-        elif as_of is not None or len(self._large) >= MAX_WAITING:
-            self.deliver(await self._xml.read_large(data), as_of)
+    async def push_xml(self, data: bytes, item: Item) -> None:
+        """A large bulletin lets the reports behind it pass."""
+        if bulletin := self.xml.read_small(data, item.type):
+            self.push(bulletin)
+        elif len(self._large) >= MAX_WAITING:
+            await self._push_large(data, item)
         else:
-            _start(self._large, self._deliver_large(data))
+            _start(self._large, self._push_large(data, item))
 
-    async def _deliver_large(self, data: bytes) -> None:
-        with self.reading():
-            self.deliver(await self._xml.read_large(data))
+    async def _push_large(self, data: bytes, item: Item) -> None:
+        with self.reading(item):
+            self.push(await self.xml.read_large(data, item.type))
 
     @contextmanager
-    def reading(self) -> Iterator[None]:
-        """Around one message: whatever is wrong with it costs only itself."""
+    def reading(self, item: Item) -> Iterator[Item]:
+        """Around one message: whatever is wrong with it costs only itself, and leaves a hole."""
         try:
-            yield
+            yield item
         except (Down, OSError, aiohttp.ClientError):
             raise
         except Exception as error:
             self.refused += 1
-            self._unreadable += 1
-            self._unreadable_until = clocks.steady() + UNREADABLE_S
             self.complain("refused a message", error)
-            self.outlet.review()
+            self.miss(item, f"{item.type or 'a message'} cannot be read: {self.explain(error)}")
+
+    def miss(self, item: Item, why: str) -> None:
+        topics = [topic for topic in topics_of(item.type) if topic in self.carries]
+        self.outlet.coverage.miss(self.name, topics, item.key, why, item.issued, item.type, item.matters_s)
+        self.outlet.review()
 
     def complain(self, what: str, error: Exception) -> None:
         """Ten lines at once, then one in six seconds."""
@@ -205,27 +257,24 @@ class Feed:
         """Run beside this connection, and no longer."""
         _start(self._tasks, work)
 
-    async def insist(self, work: Callable[[], Coroutine[Any, Any, None]], *topics: str) -> None:
-        """Catch up on what was missed. Until that has worked, these topics cannot be relied on."""
-        wait = FIRST_RETRY_S * 2
+    async def keep_up(self, ask: Callable[[], Awaitable[None]], every_s: float = math.inf) -> None:
+        """Ask for what may have been missed: now, at intervals, and ever more slowly while there is a hole."""
+        wait = 0.0
         while True:
+            due, changes = clocks.steady() + every_s, self.changes
             try:
-                await work()
-                break
+                await ask()
             except Exception as error:
                 self.complain("cannot catch up", error)
+                due = -math.inf
+            wait = min(wait * 2 or ASK_AGAIN_S, LAST_RETRY_S)
             await asyncio.sleep(wait)
-            wait = min(wait * 2, LAST_RETRY_S)
-        self.topics.update(topics)
-        self.outlet.review()
+            while clocks.steady() < due and changes == self.changes and not self._has_hole():
+                wait = max(wait - CHECK_S, 0)
+                await asyncio.sleep(CHECK_S)
 
-    def has_fetched(self, name: str) -> bool:
-        return name in self.memory.get("fetched", ())
-
-    def note_fetched(self, name: str) -> None:
-        """The operators ask that nothing is downloaded twice."""
-        self.memory["fetched"] = [*self.memory.get("fetched", ()), name[:200]][-MAX_FETCHED:]
-        self.outlet.save()
+    def _has_hole(self) -> bool:
+        return any(self.outlet.coverage.holes(self.name, topic) for topic in self.carries)
 
     def explain(self, error: Exception) -> str:
         """One safe line. The libraries' own messages may quote a URL, and with it a ticket."""

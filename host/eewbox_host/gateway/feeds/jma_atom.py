@@ -1,10 +1,10 @@
 """JMA's own Atom feed: every bulletin but the EEW, a minute or more late, by conditional polling."""
 
 import asyncio
+import math
 import re
 from collections import Counter
 from contextlib import suppress
-from email.utils import parsedate_to_datetime
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -13,28 +13,31 @@ from yarl import URL
 
 from eewbox import jst
 from eewbox_host.errors import Refused
-from eewbox_host.gateway.feeds import clocks, web
-from eewbox_host.gateway.feeds.feed import LAST_RETRY_S, SOON_S, TSUNAMI, Down, Feed, Options
-from eewbox_host.telegrams import compose
+from eewbox_host.gateway import clocks
+from eewbox_host.gateway.feeds import web
+from eewbox_host.gateway.feeds.archive import Archive
+from eewbox_host.gateway.feeds.feed import LAST_RETRY_S, Down, Feed, Item, Options
+from eewbox_host.telegrams.ledger.bulletin import NOTICES, TSUNAMI, topics_of
 
 POLL_S, SOONEST_S = 60, 5
+REBUILT_S = 60  # the short feed is rebuilt each minute, and the long one each hour
 HOLDS_S = 600  # the least that the short feed holds
-REBUILT_S = 3900  # the long feed is rebuilt hourly
-STUCK_S = 12 * 3600  # scheduled ashfall forecasts come every three hours
+FROZEN_S = 6 * 3600  # scheduled ashfall forecasts come every three hours
 
 # The types that mean something to a box: how old one may be, and how many are worth having.
 _WEEK_S = 7 * jst.DAY  # the long feed holds less
 _WANTED = {
-    "VTSE41": (_WEEK_S, 2),
+    "VTSE41": (_WEEK_S, 10),  # enough to have the last of each earthquake
     "VTSE51": (_WEEK_S, 2),
     "VYSE50": (_WEEK_S, 2),
     "VYSE60": (_WEEK_S, 1),
     "VFVO56": (jst.DAY, 10),
     "VFVO50": (_WEEK_S, 30),
+    "VFVO70": (_WEEK_S, 1),
     **dict.fromkeys(("VFVO54", "VFVO55"), (jst.DAY / 2, 10)),
     **dict.fromkeys(("VXSE51", "VXSE52", "VXSE53", "VXSE61"), (HOLDS_S, 10)),
-    "": (jst.DAY, 30),  # the files' names have not always told their type
 }
+_UNKNOWN = (jst.DAY, 30)  # a new tsunami type, or a file whose name tells none, as once they did not
 _TYPE = re.compile(r"_(V[A-Z]{3}\w\w)_")
 _ATOM = "{http://www.w3.org/2005/Atom}"
 
@@ -45,95 +48,124 @@ class Entry(NamedTuple):
     link: str
 
 
+class Page(NamedTuple):
+    """It lists every bulletin from `since` to `updated`. Its entries are those of the wanted types."""
+
+    since: float
+    updated: float
+    entries: list[Entry]
+
+
 class JmaAtom(Feed):
     KIND = "jma-atom"
     DEFAULT_URL = "https://www.data.jma.go.jp/developer/xml/feed/eqvol.xml"
     SCHEMES = ("https", "http")
     SILENCE_S = 180
+    carries = (TSUNAMI, NOTICES)
 
     def __init__(self, url: str, options: Options) -> None:
         super().__init__(url, options)
-        self._unless: dict[str, str] = {}  # the conditions of the next poll
-        self._waiting: set[Entry] = set()
-        self._updated = 0.0  # the feed's own time
-        self._polled = float("-inf")
-        self._long_due: list[float] = []
+        self._archive = Archive(self)
+        self._unless: dict[URL, dict[str, str]] = {}  # the conditions of the next request for each page
+        self._entries: set[Entry] = set()
+        self._updated = self._long_updated = -math.inf  # each feed's own time
+        self._gap_until: float | None = None  # some entries before this have never been listed to us
+        self._has_long_feed = self.url.name == "eqvol.xml"  # a mirror may not
 
     async def listen(self) -> None:
-        retry_s = SOON_S
-        async with web.session() as client:
+        retry_s = SOONEST_S
+        async with web.session() as self._client:
             while True:
-                reply = await web.request(client, "GET", self.url, headers=self._unless)
-                if reply.status != 304:
-                    self._updated, entries = await _read(reply.checked())
-                    self._waiting.update(entries)
-                    conditions = (("If-None-Match", "ETag"), ("If-Modified-Since", "Last-Modified"))
-                    self._unless = {
-                        ask: reply.headers[had] for ask, had in conditions if had in reply.headers
-                    }
-                self.alive()
-                if clocks.steady() > self._polled + HOLDS_S:
-                    self._long_due = [clocks.steady(), clocks.steady() + REBUILT_S]
-                self._polled = clocks.steady()
+                reply, has_all = await self._poll()
+                await asyncio.sleep(_wait_s(reply) if has_all else retry_s)
+                retry_s = SOONEST_S if has_all else min(retry_s * 2, LAST_RETRY_S)
 
-                failed = await self._fetch(client)
-                if self._long_due and self._long_due[0] <= clocks.steady():
-                    failed = await self._catch_up(client) or failed
-                sure = not (failed & {"VTSE41", "VTSE51", ""} or self._is_stuck(reply))
-                self.topics = {TSUNAMI} if sure else set()
-                self.alive()
-                await asyncio.sleep(retry_s if failed else _wait_s(reply))
-                retry_s = min(retry_s * 2, LAST_RETRY_S) if failed else SOON_S
+    async def _poll(self) -> tuple[web.Reply, bool]:
+        """The short feed's reply, and whether everything worth having has been read."""
+        reply, page = await self._page(self.url)
+        self.expect()
+        if reply.date is not None:
+            self.outlet.clock.told(self.name, reply.date)
+        written = reply.date or self.outlet.clock.time().now
+        if page and page.since > self._updated:
+            self._gap_until = page.since
+        if self._gap_until is not None:
+            await self._fill_gap(self._gap_until)
+        self._updated = page.updated if page else self._updated
+        self._check_for_freezing(written)
+        has_all = await self._fetch()
 
-    async def _catch_up(self, client: aiohttp.ClientSession) -> set[str]:
-        """From the long feed, which holds several days. Return the types that are still missing."""
+        lag_s = REBUILT_S + max(self.outlet.clock.time().now - written, 0)
+        self.outlet.coverage.complete(self.name, self.carries, lag_s, history=self._has_long_feed)
+        self.topics, self.has_answered = set(self.carries), True
+        self.up()
+        self.outlet.review()
+        return reply, has_all
+
+    async def _page(self, url: URL) -> tuple[web.Reply, Page | None]:
+        """No page if it is as it was, or if it is the long feed and there is none."""
+        reply = await web.request(self._client, "GET", url, headers=self._unless.get(url))
+        if (reply.status == 304 and url in self._unless) or (reply.status == 404 and url != self.url):
+            return reply, None
+        page = await _read(reply.checked())
+        self._entries.update(page.entries)
+        conditions = (("If-None-Match", "ETag"), ("If-Modified-Since", "Last-Modified"))
+        self._unless[url] = {ask: reply.headers[had] for ask, had in conditions if had in reply.headers}
+        return reply, page
+
+    async def _fill_gap(self, until: float) -> None:
+        """From the long feed, which holds several days but may be an hour behind."""
+        coverage, why = self.outlet.coverage, "the long feed does not yet reach the short one"
         try:
-            if self.url.name == "eqvol.xml":
-                reply = await web.request(client, "GET", self.url.with_name("eqvol_l.xml"))
-                if reply.status != 404:
-                    self._waiting.update((await _read(reply.checked()))[1])
+            if self._has_long_feed:
+                reply, page = await self._page(self.url.with_name("eqvol_l.xml"))
+                self._long_updated = page.updated if page else self._long_updated
+                self._has_long_feed = reply.status != 404 or self._long_updated > -math.inf
         except (Down, Refused, OSError, aiohttp.ClientError) as error:
             self.complain("cannot catch up", error)
-            return {""}
-        del self._long_due[0]
-        return await self._fetch(client)
+            why = f"the long feed cannot be read: {self.explain(error)}"
+        if self._has_long_feed and self._long_updated < until:
+            coverage.doubt(self.name, self.carries, "gap", why, until)
+            return
+        self._gap_until = None
+        coverage.mend(self.name, "gap")
+        if not self._has_long_feed and self._updated > -math.inf:
+            coverage.miss(self.name, self.carries, f"gap {until}", "it has a gap, and no long feed")
 
-    async def _fetch(self, client: aiohttp.ClientSession) -> set[str]:
-        """Fetch what is new, and return the types of what could not be had."""
-        failed = set()
-        for entry in _worth_having(self._waiting, self._updated):
-            if self.has_fetched(entry.link):
-                continue
-            try:
-                with self.reading():
-                    reply = await web.request(client, "GET", self._address(entry))
-                    await self.deliver_xml(reply.checked(), self._updated)
-                self.note_fetched(entry.link)
-                self.alive()
-            except (Down, OSError, aiohttp.ClientError) as error:
-                self.complain("cannot fetch an entry", error)
-                failed.add(entry)
-        self._waiting = failed
-        return {entry.type for entry in failed}
+    def _check_for_freezing(self, now: float) -> None:
+        if now > self._updated + FROZEN_S:
+            why = f"it is frozen: unchanged since {jst.iso(int(self._updated))}"
+            self.outlet.coverage.doubt(self.name, self.carries, "frozen", why)
+        else:
+            self.outlet.coverage.mend(self.name, "frozen")
 
-    def _address(self, entry: Entry) -> URL:
+    async def _fetch(self) -> bool:
+        """Tsunami first. Return whether everything worth having has been read."""
+        self._entries = _worth_having(self._entries, self._updated)
+        has_all = True
+        for topic in self.carries:
+            items = [
+                Item(entry.link, entry.type or None, entry.updated, _WANTED.get(entry.type, _UNKNOWN)[0])
+                for entry in sorted(self._entries, reverse=True)
+                if (TSUNAMI in topics_of(entry.type)) == (topic == TSUNAMI)
+            ]
+            has_all &= await self._archive.fetch(items, self._download, topic)
+        return has_all
+
+    async def _download(self, item: Item) -> bytes:
+        body = (await web.request(self._client, "GET", self._address(item.key))).checked()
+        self.expect()
+        return body
+
+    def _address(self, href: str) -> URL:
         """Nothing is ever fetched but from the feed's own server, so a mirror may keep JMA's links as they are."""
-        link = self.url.join(URL(entry.link))
+        link = self.url.join(URL(href))
         if link.host != URL(self.DEFAULT_URL).host and (link.host, link.port) != (
             self.url.host,
             self.url.port,
         ):
             raise Down(f"it lies outside {self.url.host}, and is not followed")
         return self.url.with_path(link.raw_path, encoded=True).with_query(link.query)
-
-    def _is_stuck(self, reply: web.Reply) -> bool:
-        with suppress(KeyError, ValueError):
-            if compose.seconds(parsedate_to_datetime(reply.headers["Date"])) > self._updated + STUCK_S:
-                self.complain(
-                    "it answers, but is stuck", Down(f"unchanged since {jst.iso(int(self._updated))}")
-                )
-                return True
-        return False
 
 
 def _wait_s(reply: web.Reply) -> int:
@@ -143,20 +175,19 @@ def _wait_s(reply: web.Reply) -> int:
     return min(max(int(lasts[1]) - (int(age[0]) if age else 0), SOONEST_S), POLL_S) if lasts else POLL_S
 
 
-def _worth_having(entries: set[Entry], now: float) -> list[Entry]:
-    """Tsunami first, and the newest first, so that what has been lifted is never raised on the way."""
+def _worth_having(entries: set[Entry], now: float) -> set[Entry]:
     counts: Counter[str] = Counter()
-    kept = []
+    kept = set()
     for entry in sorted(entries, reverse=True):
-        oldest_s, most = _WANTED[entry.type]
+        oldest_s, most = _WANTED.get(entry.type, _UNKNOWN)
         counts[entry.type] += 1
         if now - entry.updated <= oldest_s and counts[entry.type] <= most:
-            kept.append(entry)
-    return sorted(kept, key=lambda entry: not entry.type.startswith("VTSE"))
+            kept.add(entry)
+    return kept
 
 
-async def _read(body: bytes) -> tuple[float, list[Entry]]:
-    """The feed's time, and the entries of the wanted types. A broken entry costs only itself."""
+async def _read(body: bytes) -> Page:
+    """A broken entry costs only itself."""
     if b"<!DOCTYPE" in body or b"\0" in body:
         raise Refused("the feed has a DOCTYPE, or is not in UTF-8")
     parser, step = ElementTree.XMLParser(), 32 * 1024
@@ -173,7 +204,10 @@ async def _read(body: bytes) -> tuple[float, list[Entry]]:
         links = [link.get("href", "") for link in element.findall(_ATOM + "link")]
         if links and 0 < len(links[0]) <= 200:
             named = _TYPE.search(links[0])
+            time = updated
             with suppress(ValueError):
                 time = clocks.read(element.findtext(_ATOM + "updated"))
-                entries.append(Entry(time, named[1] if named else "", links[0]))
-    return updated, [entry for entry in entries if entry.type in _WANTED]
+            entries.append(Entry(time, named[1] if named else "", links[0]))
+    since = min([updated - HOLDS_S, *(entry.updated for entry in entries)])
+    wanted = [entry for entry in entries if entry.type in _WANTED or TSUNAMI in topics_of(entry.type)]
+    return Page(since, updated, wanted)

@@ -4,6 +4,7 @@ import asyncio
 import json
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import AbstractAsyncContextManager, suppress
+from email.utils import parsedate_to_datetime
 from typing import Any, NamedTuple
 
 import aiohttp
@@ -11,7 +12,8 @@ from yarl import URL
 
 from eewbox import __version__
 from eewbox_host.errors import Refused
-from eewbox_host.gateway.feeds.feed import CONNECT_S, Down, Feed
+from eewbox_host.gateway import clocks
+from eewbox_host.gateway.feeds.feed import CONNECT_S, Down, Feed, Item
 
 MAX_MESSAGE_BYTES = 1024 * 1024  # on a WebSocket; a longer one ends the connection
 MAX_BODY_BYTES = 4 * 1024 * 1024
@@ -25,6 +27,14 @@ class Reply(NamedTuple):
     status: int
     headers: Mapping[str, str]
     body: bytes
+
+    @property
+    def date(self) -> float | None:
+        """When the server, or the origin behind its cache, wrote the reply."""
+        try:
+            return clocks.read(parsedate_to_datetime(self.headers["Date"]).isoformat())
+        except (KeyError, ValueError):
+            return None
 
     def checked(self) -> bytes:
         if self.status != 200:
@@ -64,15 +74,15 @@ def connect(client: aiohttp.ClientSession, url: URL, *protocols: str) -> Abstrac
     )
 
 
-async def read(feed: Feed, socket: Socket, take: Callable[[Json], Awaitable[None]]) -> None:
+async def read(feed: Feed, socket: Socket, take: Callable[[Json, Item], Awaitable[None]]) -> None:
     """Pass on each JSON object until the connection ends."""
     async for frame in socket:
         if frame.type is aiohttp.WSMsgType.ERROR:
             if isinstance(frame.data, aiohttp.WebSocketError):
                 raise Down(f"it sent a broken frame, or one of more than {MAX_MESSAGE_BYTES:,} bytes")
             raise Down("it stopped answering pings")
-        with feed.reading():
-            await take(parse(frame.data, dict))
+        with feed.reading(Item(str(hash(frame.data)))) as item:
+            await take(parse(frame.data, dict), item)
         await feed.pace()
 
 

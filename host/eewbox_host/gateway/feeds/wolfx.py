@@ -5,10 +5,12 @@ from contextlib import suppress
 
 from eewbox import jst
 from eewbox.translate import wolfx
-from eewbox_host.gateway.feeds import clocks, web
-from eewbox_host.gateway.feeds.feed import FORECASTS, WARNINGS, Feed
+from eewbox_host.gateway import clocks
+from eewbox_host.gateway.feeds import web
+from eewbox_host.gateway.feeds.feed import Feed, Item
+from eewbox_host.telegrams.ledger.bulletin import EEW, Bulletin
 
-CACHED_S = 30  # nothing marks the answer to a query, so whatever comes this soon may be one
+CACHED_S = 30  # nothing marks the answer to a query, so what comes this soon after one may be it
 WAIT_FOR_TIME_S = 1
 
 
@@ -17,37 +19,57 @@ class Wolfx(Feed):
     DEFAULT_URL = "wss://ws-api.wolfx.jp/jma_eew"
     SCHEMES = ("wss", "ws")
     SILENCE_S = 75  # its heartbeat comes each minute
+    carries = EEW
+    has_answered = True  # it has no tsunami forecast to give
 
     async def listen(self) -> None:
         async with web.session() as client, web.connect(client, self.url) as self._socket:
-            self._opened, self._timed = clocks.steady(), asyncio.Event()
-            await self._socket.send_str("query_jmaeew")  # its last report, in case that was missed
+            self._opened = self._asked = clocks.steady()
+            self._timed = asyncio.Event()
+            self._last: Bulletin | None = None  # the newest report on this connection
+            self.meanwhile(self.keep_up(self._ask))
+            await asyncio.sleep(0)  # so that the query goes first
             self.meanwhile(web.repeat(self._socket, "ping"))
             await web.read(self, self._socket, self._take)
 
-    async def _take(self, message: web.Json) -> None:
+    async def _ask(self) -> None:
+        """For its last report, in case that was missed."""
+        self._asked = clocks.steady()
+        await self._socket.send_str("query_jmaeew")
+
+    async def _take(self, message: web.Json, item: Item) -> None:
         if message.get("type") in ("heartbeat", "pong"):
             now = int(message["timestamp"]) / 1000 - jst.UNIX_OFFSET
             if 0 < now < 79 * 365 * jst.DAY:  # a telegram can write no other
-                self.clock.set(now)
+                self.stamped(now)
                 self._timed.set()
-            self.alive(FORECASTS, WARNINGS)
+            self.alive(*EEW)
             if message["type"] == "heartbeat":
                 await self._socket.send_str("ping")
-        elif telegram := wolfx.translate(message):
-            self.alive(FORECASTS, WARNINGS)
-            if self.clock.now() is None and clocks.steady() < self._opened + WAIT_FOR_TIME_S:
-                self.meanwhile(self._deliver_once_timed(telegram))
+            return
+        with suppress(ValueError):
+            item.issued = clocks.read(message.get("AnnouncedTime"))
+        if telegram := wolfx.translate(message):
+            if self._timed.is_set() or clocks.steady() > self._opened + WAIT_FOR_TIME_S:
+                self._deliver(Bulletin(telegram))
             else:
-                self._deliver(telegram)
+                self.meanwhile(self._deliver_once_timed(Bulletin(telegram), item))
 
-    async def _deliver_once_timed(self, telegram: bytes) -> None:
-        """A cached report has overtaken the opening heartbeat, without which its age is unknown."""
+    async def _deliver_once_timed(self, bulletin: Bulletin, item: Item) -> None:
+        """A cached report has overtaken the opening heartbeat, without which its age may be unknown."""
         with suppress(TimeoutError):
             async with asyncio.timeout(WAIT_FOR_TIME_S):
                 await self._timed.wait()
-        with self.reading():
-            self._deliver(telegram)
+        with self.reading(item):
+            self._deliver(bulletin)
 
-    def _deliver(self, telegram: bytes) -> None:
-        self.deliver(telegram, self.clock.now() if clocks.steady() < self._opened + CACHED_S else None)
+    def _deliver(self, bulletin: Bulletin) -> None:
+        """A report that is newer than the last on this connection is no cached one, whatever any clock says."""
+        is_newer = self._last and bulletin.sent >= self._last.sent and bulletin != self._last
+        self._last = bulletin if is_newer or not self._last else self._last
+        if is_newer or clocks.steady() > self._asked + CACHED_S:
+            self.push(bulletin)
+        else:
+            self.deliver([bulletin])
+            self.caught_up(EEW)
+        self.alive(*EEW)

@@ -1,10 +1,11 @@
-"""XML into code telegrams without holding anything up: a large bulletin is read by a second process.
+"""XML into bulletins without holding anything up: a large bulletin is read by a second process.
 
 That process runs `serve`. It ends when its standard input does, so it never outlives
 the gateway, however that ends.
 """
 
 import asyncio
+import pickle
 import signal
 import struct
 import sys
@@ -13,6 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from eewbox_host.errors import Refused
+from eewbox_host.telegrams.ledger.bulletin import Bulletin, from_message
 from eewbox_host.telegrams.xml import bulletin
 
 SMALL_BYTES = 128 * 1024  # three times the largest known EEW, and a few milliseconds of work
@@ -35,8 +37,12 @@ def gunzip(data: bytes, limit: int) -> bytes:
     return unpacked
 
 
+def _read(data: bytes, type_code: str | None, on_damage: Callable[[str], None]) -> Bulletin:
+    return from_message(bulletin.read(data, on_damage, type_code), type_code)
+
+
 class XmlReader:
-    """Both ways take a bulletin gzipped or not, and raise Refused.
+    """Both ways take a bulletin gzipped or not, and the type code that its transport gives. They raise Refused.
 
     A warning with a damaged detail is read without it, and `on_damage` is told.
     """
@@ -46,26 +52,27 @@ class XmlReader:
         self._process: asyncio.subprocess.Process | None = None
         self._turn = asyncio.Lock()
 
-    def read_small(self, data: bytes) -> bytes | None:
+    def read_small(self, data: bytes, type_code: str | None) -> Bulletin | None:
         """None if it is not small."""
         xml = gunzip(data, SMALL_BYTES) if data.startswith(GZIP) else data
-        return bulletin.read(xml, self._on_damage).for_box() if len(xml) <= SMALL_BYTES else None
+        return _read(xml, type_code, self._on_damage) if len(xml) <= SMALL_BYTES else None
 
-    async def read_large(self, data: bytes) -> bytes:
+    async def read_large(self, data: bytes, type_code: str | None) -> Bulletin:
         async with self._turn:
             try:
                 async with asyncio.timeout(LARGE_S):
-                    kind, answer = await self._ask(data)
+                    kind, answer = await self._ask(pickle.dumps((data, type_code)))
             except BaseException as error:
                 await self.close()  # its next answer would be this one
                 if isinstance(error, TimeoutError):
                     raise Refused(f"the XML took more than {LARGE_S} s to read") from None
                 if isinstance(error, OSError | EOFError):  # better to hold things up than to lose a warning
-                    return bulletin.read(data, self._on_damage).for_box()
+                    return _read(data, type_code, self._on_damage)
                 raise
         if kind == _REFUSAL:
             raise Refused(answer.decode())
-        return answer
+        read: Bulletin = pickle.loads(answer)
+        return read
 
     async def _ask(self, data: bytes) -> tuple[int, bytes]:
         pipe = asyncio.subprocess.PIPE
@@ -103,8 +110,8 @@ def _answer(kind: int, answer: bytes | str) -> None:
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the gateway
     while header := sys.stdin.buffer.read(_HEADER.size):
-        data = sys.stdin.buffer.read(_HEADER.unpack(header)[1])
+        data, type_code = pickle.loads(sys.stdin.buffer.read(_HEADER.unpack(header)[1]))
         try:
-            _answer(_DATA, bulletin.read(data, lambda damage: _answer(_DAMAGE, damage)).for_box())
+            _answer(_DATA, pickle.dumps(_read(data, type_code, lambda damage: _answer(_DAMAGE, damage))))
         except Refused as error:
             _answer(_REFUSAL, str(error))

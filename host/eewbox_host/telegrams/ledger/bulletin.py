@@ -15,6 +15,7 @@ FORECASTS, WARNINGS, TSUNAMI, NOTICES = TOPICS = ("forecasts", "warnings", "tsun
 EEW = (FORECASTS, WARNINGS)
 
 TSUNAMI_TYPE, OBSERVED_TYPE = "71", "75"
+TSUNAMI_WARNING = "VTSE41"  # the type that every tsunami feed carries
 MAX_CODE_BYTES = 128 * 1024  # what fits in a telegram's 35 parts
 
 # The topics that are incomplete without a bulletin of this type. A forecast can carry a warning.

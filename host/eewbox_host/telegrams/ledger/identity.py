@@ -42,7 +42,9 @@ class Identity:
             sent, event_ids = self._notices.get(slot, (0, frozenset()))
             if message.cancelled and not _same_event(event_ids, bulletin.event_ids):
                 return False
-            if message.issued >= sent:  # JMA's own sample of a correction has a new ID, and its cancel the old
+            if (
+                message.issued >= sent
+            ):  # JMA's own sample of a correction has a new ID, and its cancel the old
                 corrected = event_ids if bulletin.correction else ()
                 self._notices[slot] = message.issued, bulletin.event_ids.union(corrected)
         while len(self._notices) > MAX_SLOTS:

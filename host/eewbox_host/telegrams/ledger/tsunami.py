@@ -8,8 +8,8 @@ from eewbox.framing import BODY
 from eewbox.translate import compose
 from eewbox_host.telegrams.ledger.bulletin import TSUNAMI_TYPE, Bulletin
 
-# JMA restates a forecast many times a day. One this old was lifted by a bulletin that never came.
-FORGOTTEN_S = 7 * jst.DAY
+RESTATED_S = jst.DAY  # the longest that a forecast is taken to stand with no change of grade
+FORGOTTEN_S = 7 * jst.DAY  # one this old was lifted by a bulletin that never came
 FUTURE_S = 600  # a bulletin dated further ahead than this has a wrong date
 MAX_STATEMENTS = 32  # kept apart, so that one that comes late can still take its place among them
 

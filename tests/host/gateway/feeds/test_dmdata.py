@@ -81,7 +81,7 @@ def test_neither_key_nor_ticket_goes_to_another_server(world, caplog):
     gateway = world.gateway(server)
     gateway.trouble("outside 127.0.0.1")
     server.elsewhere = ""
-    until(lambda: "cannot catch up: it names an address outside" in caplog.text)
+    until(lambda: "cannot fetch a bulletin: it names an address outside" in caplog.text)
     assert gateway.feed(carries=["forecasts", "warnings"]) and not other.requests
 
 
@@ -143,10 +143,11 @@ def test_a_large_bulletin_holds_up_no_report_and_a_bomb_is_refused(world, caplog
     server = world.server(Dmdata)
     gateway = world.gateway(server)
     client = gateway.client()
-    large = RAISED.replace("<Body>", "<Body>" + " " * xml_reader.SMALL_BYTES)
+    raised = jma_xml.tsunami(jma_xml.coast())
+    large = raised.replace("<Body>", "<Body>" + " " * xml_reader.SMALL_BYTES)
     bomb = base64.b64encode(gzip.compress(b" " * 8_000_000)).decode()
     server.push(dmdata_message("", body=bomb), dmdata_message(large), dmdata_message(EEW))
-    assert client.codes(2) == [code(jma_xml.for_box(xml)) for xml in (EEW, RAISED)]
+    assert client.codes(2) == [code(jma_xml.for_box(xml)) for xml in (EEW, raised)]
     assert gateway.feed(refused=1) and "4 MiB" in caplog.text
 
 

@@ -1,10 +1,11 @@
 """What holds for every feed: drops, refusals, silence, repeats, reordering and nonsense."""
 
 import asyncio
+from unittest.mock import Mock
 
 import pytest
 
-from eewbox_host.gateway import feeds
+from eewbox_host.gateway import clocks, feeds
 from eewbox_host.gateway.feeds import feed, jma_atom
 from support import jma_xml
 from support.feed_servers import (
@@ -130,18 +131,16 @@ def test_a_flood_on_one_feed_lets_another_through(world):
     assert gateway.status()["feeds"][0]["refused"] < 30_000  # which at its pace take a minute
 
 
-@pytest.mark.parametrize(("works", "longest_s"), [(False, 60 - feed.CONNECT_S), (True, 5)])
-def test_retries_start_soon_and_never_stop(monkeypatch, works, longest_s):
-    waits = []
+@pytest.mark.parametrize(("greets", "lasts_s"), [(False, 0), (True, 0), (False, 100), (True, 100)])
+def test_retries_slow_down_until_a_connection_has_lasted_and_never_stop(monkeypatch, greets, lasts_s):
+    waits, clock = [], [0]
 
     class Failing(feeds.Wolfx):
         async def listen(self):
-            if works:
+            if greets:
                 self.alive()
+            clock[0] += lasts_s
             raise ConnectionResetError
-
-        def review(self):
-            pass
 
     async def sleep(seconds):
         waits.append(seconds)
@@ -149,7 +148,7 @@ def test_retries_start_soon_and_never_stop(monkeypatch, works, longest_s):
             raise EOFError
 
     monkeypatch.setattr(asyncio, "sleep", sleep)
-    failing = Failing("ws://127.0.0.1:1", feed.Options())
+    monkeypatch.setattr(clocks, "steady", lambda: clock[0])
     with pytest.raises(EOFError):
-        asyncio.run(failing.run(failing))
-    assert 0 < waits[0] <= 1 < max(waits) <= longest_s
+        asyncio.run(Failing("ws://127.0.0.1:1", feed.Options()).run(Mock()))
+    assert waits[0] == 0.5 and waits[-1] == max(waits) == (0.5 if greets and lasts_s else 45)

@@ -1,7 +1,7 @@
 import pytest
 
-from eewbox import jst
-from eewbox_host.gateway.feeds import clocks, jma_atom, web
+from eewbox_host.gateway import clocks
+from eewbox_host.gateway.feeds import jma_atom, web
 from support import jma_xml
 from support.feed_servers import JmaAtom, Server
 from support.gateway import NOON, code, until
@@ -12,7 +12,7 @@ LIFTED = jma_xml.tsunami(jma_xml.coast(kind="50"), time="11:30:00")
 
 @pytest.fixture
 def server(world, monkeypatch):
-    for name in ("POLL_S", "SOON_S", "LAST_RETRY_S"):
+    for name in ("POLL_S", "SOONEST_S", "LAST_RETRY_S"):
         monkeypatch.setattr(jma_atom, name, 0.01)
     return world.server(JmaAtom)
 
@@ -61,19 +61,75 @@ def test_on_starting_only_what_still_stands_is_sent(world, server):
     assert not server.paths("VXSE53")
 
 
-def test_a_missing_bulletin_is_a_fault_until_it_comes_and_holds_up_no_other(world, server):
+@pytest.mark.parametrize("served", [None, "<html><body>503</body></html>"], ids=["missing", "error page"])
+def test_a_bulletin_is_a_hole_until_it_has_been_read_and_holds_up_no_other(world, server, served):
     gateway = world.gateway(server)
     client = gateway.client()
     client.wait_beat(tsunami=True)
-    server.publish("VYSE50", "<Report", 7)
-    path = server.publish("VTSE41", None)
+    path = server.publish("VTSE41", served)
     server.publish("VXSE53", jma_xml.observed())
     client.wait(type="75")
     client.wait_beat(tsunami=False)
-    server.files[path] = RAISED
+    assert gateway.status()["topics"]["notices"]["works"]
+    server.files[path] = jma_xml.tsunami(jma_xml.coast())
     client.wait(type="71")
     client.wait_beat(tsunami=True)
-    assert gateway.feed(refused=1) and len(server.paths("VYSE50")) == 1
+    assert len(server.paths("VXSE53")) == 1
+
+
+def test_an_unreadable_notice_is_replaced_by_the_next_of_its_type(world, server):
+    gateway = world.gateway(server)
+    gateway.topic("notices", works=True)
+    server.publish("VYSE50", "<Report", 7)
+    assert "VYSE50 cannot be read" in gateway.topic("notices", works=False)["missing"][0]["why"]
+    server.publish("VFVO50", jma_xml.volcano(), 8)
+    gateway.client().wait(type="74")
+    assert gateway.topic("tsunami", works=True) and not gateway.status()["topics"]["notices"]["works"]
+    server.publish("VYSE50", jma_xml.nankai("130"))
+    gateway.topic("notices", works=True)
+
+
+def test_the_ash_warning_is_fetched(world, server):
+    server.publish("VFVO70", jma_xml.ash_warning({"4620100": "02"}))
+    assert b" K4 " in world.gateway(server).client().wait(type="74").code
+
+
+def test_the_type_in_a_files_name_outranks_a_new_title(world, server):
+    server.publish("VTSE41", jma_xml.tsunami(jma_xml.coast(), title="津波の新しい警報"))
+    assert b" 220 G2 " in world.gateway(server).client().wait(type="71").code
+
+
+@pytest.mark.parametrize("kind", ["VTSE42", "urn"])
+def test_a_tsunami_bulletin_of_an_unknown_type_is_a_hole_until_a_known_one_follows(world, server, kind):
+    gateway = world.gateway(server)
+    gateway.topic("tsunami", works=True)
+    server.publish(kind, jma_xml.tsunami(jma_xml.coast(), title="津波の新しい警報"), 8)
+    gateway.topic("tsunami", works=False)
+    server.publish("VTSE41", jma_xml.tsunami(jma_xml.coast(), time="12:00:09"))
+    gateway.topic("tsunami", works=True)
+
+
+def test_a_gap_between_the_two_feeds_is_a_hole_until_the_long_one_is_rebuilt(world, server):
+    server.long_updated = NOON - 3000
+    gateway = world.gateway(server)
+    client = gateway.client()
+    assert "does not yet reach" in gateway.trouble("long feed")
+    assert not client.all_clears and not any(beat.tsunami for beat in client.beats)
+    server.publish("VTSE41", jma_xml.tsunami(jma_xml.coast(), time="11:30:00"), -1800, long=True)
+    server.long_updated = NOON
+    client.wait_beat(tsunami=True)
+    assert b" 220 G2 " in client.wait(type="71").code and not client.all_clears
+
+
+def test_with_no_long_feed_it_counts_but_cannot_say_that_nothing_is_in_force(world, server):
+    server.long = None
+    gateway = world.gateway(server)
+    client = gateway.client()
+    client.wait_beat(tsunami=True)
+    server.publish("VXSE53", jma_xml.observed())
+    assert client.wait(type="75") and not client.all_clears
+    server.short, server.updated = [], NOON + 3000
+    assert "it has a gap" in gateway.trouble("no long feed")
 
 
 def test_a_link_to_another_server_is_not_followed(world, server, caplog):
@@ -99,8 +155,14 @@ def test_a_page_that_is_no_feed_is_a_failure(world, server, page):
 def test_a_feed_that_answers_but_has_stopped_is_not_relied_on(world, server):
     gateway = world.gateway(server)
     gateway.feed(carries=["tsunami"])
-    server.set_clock(NOON + jst.DAY)
-    assert gateway.feed(carries=[])
+    server.set_clock(NOON + 5 * 3600)
+    until(lambda: gateway.status()["time"].startswith("2030-01-01T17"))
+    assert gateway.feed(carries=["tsunami"])
+    server.set_clock(NOON + 6 * 3600 + 20)
+    assert gateway.trouble("frozen") and gateway.feed(carries=[])
+    server.updated = NOON + 6 * 3600
+    server.long_updated = server.updated
+    gateway.feed(carries=["tsunami"])
 
 
 def test_the_capture(world, server, shared, monkeypatch):

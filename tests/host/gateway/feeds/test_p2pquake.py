@@ -3,7 +3,7 @@ import json
 import pytest
 
 from eewbox import jst
-from eewbox_host.gateway.feeds import clocks
+from eewbox_host.gateway import clocks
 from eewbox_host.telegrams import code_content
 from eewbox_host.telegrams.xml import bulletin
 from support.feed_servers import P2pquake, p2p_tsunami, p2p_warning, slashed
@@ -64,8 +64,8 @@ def test_a_tsunami_forecast(translated):
         ("Watch", {"firstHeight": {"condition": "第１波の到達を確認"}}, b"220 G1 H/ ARRIVED "),
         (None, {}, b"C11 TSU "),
     ]
-    for grade, area, ending in cases:
-        assert translated(p2p_tsunami(grade, **area)).code.endswith(ending)
+    for at, (grade, area, ending) in enumerate(cases):
+        assert translated(p2p_tsunami(grade, at, **area)).code.endswith(ending)
 
 
 def test_a_forecast_whose_coasts_are_unknown_lifts_nothing(world):
@@ -84,7 +84,9 @@ def test_an_area_takes_its_strongest_station(translated):
         {"addr": "どこか", "isArea": False, "scale": 70},
         {"addr": "宮城県中部", "isArea": True, "scale": 40},
     ]
-    assert translated(quake(points)).code.endswith(b"ND20300101120000 288 010 76 T0 OBS 390 S5- 222 S04 ")
+    assert translated(quake(points)).code.endswith(
+        b"ND20300101120000 288 010 76 T0 OBS 390 S5- OVER 222 S04 "
+    )
 
 
 def test_what_was_missed_is_fetched_and_what_is_old_is_not_sent(world):
@@ -111,13 +113,15 @@ def test_tsunami_is_not_promised_until_the_history_has_been_read(world):
     server = world.server(P2pquake, history=429)
     gateway = world.gateway(server)
     until(lambda: len(server.paths("codes=552")) > 1)
+    assert gateway.feed(carries=[])  # an open socket is no evidence
+    server.push({"code": 555, "time": slashed(server.now)})
     gateway.feed(carries=["warnings"])
     server.history = []
     gateway.feed(carries=["warnings", "tsunami"])
 
 
 def test_the_captures(world, shared):
-    server = world.server(P2pquake)
+    server = world.server(P2pquake, history=503)
     gateway = world.gateway(server)
     client = gateway.client()
     messages = {}
@@ -125,7 +129,7 @@ def test_the_captures(world, shared):
         content = json.loads(path.read_text("utf-8"))
         for message in content if isinstance(content, list) else [content | {"code": int(path.name[:3])}]:
             messages[path.stem, message.get("id")] = message
-    server.push(*messages.values())
+    server.push(*sorted(messages.values(), key=lambda message: message["issue"]["time"]))
     client.codes(len(messages))
     gateway.feed(refused=0)
     assert b" 390 S07 " in client.wait(type="75", issued=clocks.read("2024/01/01 16:14:56")).code

@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from eewbox_host.gateway.feeds import clocks, web, wolfx
+from eewbox_host.gateway import clocks
+from eewbox_host.gateway.feeds import web, wolfx
 from support.feed_servers import Wolfx, wolfx_message
 from support.gateway import NOON, code, report, until
 

@@ -8,35 +8,30 @@ from eewbox import jst, telegram
 from eewbox.alert import Alerts
 from eewbox.settings import from_values
 from eewbox.site import Site
-from eewbox_host.gateway import hub
-from eewbox_host.gateway.feeds import clocks
-from eewbox_host.gateway.in_force import InForce
 from eewbox_host.telegrams import compose
+from eewbox_host.telegrams.ledger.bulletin import read
+from eewbox_host.telegrams.ledger.in_force import InForce
+from support import jma_xml
 from support.gateway import NOON, code, report
+from support.ledger import SetClock
 
 WARNING = compose.tsunami("live", NOON, {"220": ("warning", "3", None)})
 LIFT = compose.tsunami("live", NOON + 5, {})
 
 
-@pytest.fixture
-def clock(monkeypatch):
-    class Clock:
-        steady, host = 1000.0, NOON + 10.0
+CLOCK = SetClock()
 
-        def skip(self, seconds):
-            self.steady += seconds
-            self.host += seconds
 
-    clock = Clock()
-    monkeypatch.setattr(clocks, "steady", lambda: clock.steady)
-    monkeypatch.setattr(clocks, "host", lambda: clock.host)
-    return clock
+@pytest.fixture(autouse=True)
+def clock():
+    CLOCK.__init__()
+    return CLOCK
 
 
 def keeping(*telegrams, now=NOON + 10, source="a", in_force=None):
-    in_force = in_force or InForce()
+    in_force = in_force or InForce(CLOCK)
     for data in telegrams:
-        in_force.keep(hub.read(data)[0], source, now)
+        in_force.keep(read(data)[0], source, now)
     return in_force
 
 
@@ -49,7 +44,7 @@ def codes(*telegrams):
 
 
 def restored(saved):
-    in_force = InForce()
+    in_force = InForce(CLOCK)
     in_force.restore(json.loads(json.dumps(saved)))
     return in_force
 
@@ -63,6 +58,14 @@ def test_the_newest_report_and_the_worst_are_kept():
     ]
     assert told(keeping(*reports)) == told(keeping(*reversed(reports))) == codes(*reports[:0:-1])
     assert told(keeping(*(report(serial, serial) for serial in range(1, 11)))) == codes(report(10, 10))
+
+
+def test_an_older_report_with_a_higher_long_period_class_is_kept():
+    first, second = (
+        jma_xml.for_box(jma_xml.eew(jma_xml.area(long_period=(value, value)), serial=serial))
+        for serial, value in ((1, "4"), (2, "3"))
+    )
+    assert told(keeping(first, second)) == codes(second, first)
 
 
 def test_a_report_from_one_station_does_not_stand_in_for_a_sure_one():
@@ -103,7 +106,7 @@ def test_a_box_that_comes_late_ends_up_as_one_that_heard_everything(series):
 
 def test_a_report_lasts_three_minutes_by_its_feed_and_a_cancel_ten(clock):
     cancel = report(event="20300101120009", cancel=True)
-    clock.host = 0
+    clock.host_s = 0
     in_force = keeping(report(), cancel, now=NOON + 68)
     clock.skip(119)
     assert len(told(in_force)) == 2
@@ -117,25 +120,22 @@ def test_the_latest_notice_of_each_kind_stands_lifts_included(clock):
     eruption = [compose.volcano("live", NOON, volcano, "warning", True, 3) for volcano in ("506", "505")]
     lowered = compose.volcano("live", NOON + 1, "506", "warning", False)
     drill = compose.tsunami("drill", NOON + 9, {"220": ("warning", "3", None)})
-    in_force = keeping(lowered, *eruption, LIFT, WARNING, drill)
+    in_force = keeping(lowered, *eruption, WARNING, LIFT, drill)
     assert told(in_force) == codes(drill, LIFT, lowered, eruption[1])
     clock.skip(400 * jst.DAY)
     assert told(in_force) == codes(LIFT, lowered, eruption[1])
 
 
-def test_two_feeds_copies_of_one_bulletin_are_both_left_to_the_box():
-    other = compose.tsunami("live", NOON, {"220": ("major_warning", None, None)})
-    assert sorted(told(keeping(WARNING, other, WARNING))) == sorted(codes(WARNING, other))
-
-
 def test_an_expired_notice_still_keeps_out_what_it_replaced():
     in_force = keeping(compose.nankai("live", NOON, "investigating"), now=NOON + 2 * jst.DAY)
-    assert not in_force.keep(hub.read(compose.nankai("live", NOON - 60, "alert"))[0], "a", NOON + 2 * jst.DAY)
-    assert not told(in_force)
+    (older,) = read(compose.nankai("live", NOON - 60, "alert"))
+    in_force.keep(older, "a", NOON + 2 * jst.DAY)
+    assert not in_force.holds(older) and not told(in_force)
 
 
 def test_a_bulletin_with_a_wrong_date_shuts_out_no_real_one():
-    assert told(keeping(compose.tsunami("live", NOON + 365 * jst.DAY, {}), WARNING)) == codes(WARNING)
+    real = compose.nankai("live", NOON, "alert")
+    assert told(keeping(compose.nankai("live", NOON + 365 * jst.DAY, None), real)) == codes(real)
 
 
 def test_a_flood_of_earthquakes_pushes_out_only_its_own_feeds():
@@ -159,7 +159,7 @@ def test_after_a_reboot_only_a_feeds_clock_can_say_that_an_earthquake_is_running
 ):
     nankai = compose.nankai("live", NOON, "alert")
     saved = keeping(report(), WARNING, nankai).save()
-    clock.steady, clock.host = 20, host
+    clock.steady_s, clock.host_s = 20, host
     in_force = restored(saved)
     assert code(report()) not in told(in_force) and code(WARNING) in told(in_force)
     in_force = restored(in_force.save())  # and another restart before any feed is up

@@ -9,38 +9,39 @@ from functools import cached_property
 from typing import Any
 
 from eewbox import alert, notice, noticeboard, telegram
-from eewbox.framing import BODY, Damaged
+from eewbox.framing import Damaged
 from eewbox.settings import Settings
 from eewbox.telegram import Report, Telegram
-from eewbox_host.gateway.feeds import clocks
+from eewbox_host.telegrams.ledger.bulletin import OBSERVED_TYPE, TSUNAMI_TYPE
+from eewbox_host.telegrams.ledger.clock import Clock
+from eewbox_host.telegrams.ledger.identity import Slot, notice_slot
+from eewbox_host.telegrams.ledger.tsunami import FUTURE_S
 
 REPORT_S = alert.OLD_MS // 1000
 BRIEF_S = noticeboard.DRILL_MS // 1000  # for a cancel, an observed earthquake and a drill's notice
-FUTURE_S = 600
 
 # By kind, in the order in which a box is told: how many slots it may have, and how many telegrams in each.
-_EARTHQUAKE, _REALTIME, _TSUNAMI, _OBSERVED = "earthquake", "realtime", "71", "75"
+_EARTHQUAKE, _REALTIME = "earthquake", "realtime"
 _LIMITS = {
     _EARTHQUAKE: (16, 24),
-    _TSUNAMI: (2, 3),
+    TSUNAMI_TYPE: (2, 1),
     _REALTIME: (4, 1),
     "72": (2, 3),
     "73": (2, 3),
     "74": (400, 2),
-    _OBSERVED: (8, 4),
+    OBSERVED_TYPE: (8, 4),
 }
 
 # A box that wants every kind of notice, to ask how long one lasts.
 _ANY_BOX = Settings()
 _ANY_BOX.coast, _ANY_BOX.municipality = "000", "0000000"
 
-Slot = tuple[str, bytes, str]  # kind, subject and status: what is in one slot bears only on the rest of it
-
 
 @dataclass(eq=False)
 class Entry:
     message: Telegram
     source: str
+    clock: Clock
     ends: float | None = None  # by the steady clock; None after a reboot, until a feed has told the time
 
     @cached_property
@@ -49,8 +50,7 @@ class Entry:
         if isinstance(message, Report):
             kind = _REALTIME if message.type in telegram.REALTIME else _EARTHQUAKE
             return kind, message.event_id.encode(), message.status
-        subject = message.code[BODY:].split(b" ", 2)[: {"74": 2, _OBSERVED: 1}.get(message.type, 0)]
-        return message.type, b" ".join(subject), message.status
+        return notice_slot(message)
 
     @cached_property
     def lasts_s(self) -> float:
@@ -58,7 +58,7 @@ class Entry:
         message = self.message
         if isinstance(message, Report):
             return BRIEF_S if message.cancelled else REPORT_S
-        if message.type == _OBSERVED or message.status == "drill":
+        if message.type == OBSERVED_TYPE or message.status == "drill":
             return BRIEF_S
         read = notice.decode(message, _ANY_BOX)
         return math.inf if not read or read.until is None else read.until - message.issued
@@ -75,6 +75,8 @@ class Entry:
         try:
             for row in report.rows():
                 claims[row.place, sure] = row.intensity or 0
+                if row.long_period:
+                    claims[row.place, "long period"] = row.long_period
                 if row.warning:
                     claims[row.place] = 0
             claims |= dict.fromkeys(report.lists().get("PBI", ()), 0)
@@ -83,11 +85,11 @@ class Entry:
         return claims
 
     def judge(self, now: float) -> None:
-        self.ends = clocks.steady() + self.lasts_s - max(now - self.message.issued, 0)
+        self.ends = self.clock.steady() + self.lasts_s - max(now - self.message.issued, 0)
 
     @property
     def expired(self) -> bool:
-        return self.ends is not None and clocks.steady() > self.ends
+        return self.ends is not None and self.clock.steady() > self.ends
 
     @property
     def current(self) -> bool:
@@ -96,34 +98,46 @@ class Entry:
         # A Raspberry Pi starts with the time at which it stopped. That must not bring an old earthquake back.
         if isinstance(self.message, Report):
             return self.message.cancelled
-        return clocks.host() < self.message.issued + self.lasts_s
+        return self.clock.host() < self.message.issued + self.lasts_s
 
 
 class InForce:
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
         self._slots: dict[Slot, list[Entry]] = {}
 
-    def keep(self, message: Telegram, source: str, now: float | None) -> bool:
-        """Take a telegram, and say whether it is still news. With no `now`, it is taken to be just issued."""
-        entry = Entry(message, source)
+    def keep(self, message: Telegram, source: str, now: float | None) -> None:
+        """With no `now`, the telegram is taken to be just issued."""
+        entry = Entry(message, source, self._clock)
         if entry.slot[0] not in _LIMITS or message.status == "test":
-            return message.status == "test"  # harmless at any age, and never in force
+            return
         entry.judge(message.issued if now is None else now)
         kind = entry.slot[0]
         held = [other for other in self._slots.get(entry.slot, ()) if other.message.code != message.code]
-        if now is not None and message.issued <= now + FUTURE_S:  # a wrong date must not shut out the rest
-            held = [other for other in held if other.message.issued <= now + FUTURE_S]
+        if kind == TSUNAMI_TYPE:  # whose telegram already states all that stands
+            held = []
+        future = self._clock.time().latest + FUTURE_S
+        if message.issued <= future:  # a wrong date must not shut out the rest
+            held = [other for other in held if other.message.issued <= future]
         entries = sorted([entry, *held], key=_newness, reverse=True)
 
         if kind == _EARTHQUAKE:
             entries = _since_cancel([other for other in entries if not other.expired])
-        elif kind != _OBSERVED:  # whose bulletins each tell a part
+        elif kind != OBSERVED_TYPE:  # whose bulletins each tell a part
             # Rule 15. One that has expired stays, so that what it replaced cannot come back.
             entries = [other for other in entries if other.message.issued == entries[0].message.issued]
-        news = entry in entries and entry.current
         self._slots[entry.slot] = (_needed(entries) if kind == _EARTHQUAKE else entries)[: _LIMITS[kind][1]]
         self._make_room(kind)
-        return news
+
+    def holds(self, message: Telegram) -> bool:
+        """Whether a telegram that was just kept is in force. A test never is, but is harmless at any age."""
+        entries = self._slots.get(Entry(message, "", self._clock).slot, ())
+        return message.status == "test" or any(
+            entry.message is message and entry.current for entry in entries
+        )
+
+    def forget(self, kind: str) -> None:
+        self._slots.pop((kind, b"", "live"), None)
 
     def _make_room(self, kind: str) -> None:
         slots = {slot: entries for slot, entries in self._slots.items() if slot[0] == kind}
@@ -149,7 +163,7 @@ class InForce:
         for kind in _LIMITS:
             slots = [entries for slot, entries in self._slots.items() if slot[0] == kind]
             entries = sorted((e for entries in slots for e in entries if e.current), key=_newness)
-            told += [entry.message for entry in (entries if kind == _OBSERVED else reversed(entries))]
+            told += [entry.message for entry in (entries if kind == OBSERVED_TYPE else reversed(entries))]
         return told
 
     def settle(self, now: float) -> list[Telegram]:
@@ -170,17 +184,18 @@ class InForce:
                 "ends": None if e.ends == math.inf else e.ends,
             }
             for e in self._entries()
-            if e.slot[0] != _REALTIME and not (e.expired and e.slot[0] in (_EARTHQUAKE, _OBSERVED))
+            if e.slot[0] != _REALTIME and not (e.expired and e.slot[0] in (_EARTHQUAKE, OBSERVED_TYPE))
         ]
-        return {"booted": clocks.host() - clocks.steady(), "steady": clocks.steady(), "telegrams": entries}
+        steady = self._clock.steady()
+        return {"booted": self._clock.host() - steady, "steady": steady, "telegrams": entries}
 
     def restore(self, saved: dict[str, Any]) -> None:
         """Take what `save` gave. A damaged entry costs only itself."""
-        booted = clocks.host() - clocks.steady()
-        same_boot = abs(saved["booted"] - booted) < 2 and saved["steady"] <= clocks.steady()
+        booted = self._clock.host() - self._clock.steady()
+        same_boot = abs(saved["booted"] - booted) < 2 and saved["steady"] <= self._clock.steady()
         for item in saved["telegrams"]:
             with suppress(Damaged, LookupError, TypeError, ValueError, AttributeError):
-                entry = Entry(telegram.decode(item["code"].encode("ascii")), str(item["feed"]))
+                entry = Entry(telegram.decode(item["code"].encode("ascii")), str(item["feed"]), self._clock)
                 if entry.lasts_s == math.inf:
                     entry.ends = math.inf
                 elif same_boot and item["ends"] is not None:
