@@ -13,7 +13,7 @@ from collections import Counter
 from eewbox import jst
 from eewbox_host.telegrams import compose
 from eewbox_host.telegrams.ledger.bulletin import EEW, NOTICES, TOPICS, TSUNAMI, WARNINGS, Bulletin
-from eewbox_host.telegrams.ledger.coverage import LIMITS
+from eewbox_host.telegrams.ledger.coverage import LIMITS, Item
 from eewbox_host.telegrams.ledger.ledger import Ledger
 from support.gateway import NOON, report
 from support.ledger import Coast, SetClock
@@ -54,9 +54,9 @@ class Model:
         if bulletin in self.broken or chance.random() < UNREADABLE:
             self.broken |= {bulletin} if chance.random() < FOR_GOOD else set()
             topics = [topic for topic in topics if topic in self.TOPICS]
-            self.coverage.miss(
-                self.name, topics, str(bulletin.data), "unreadable", bulletin.sent, bulletin.type
-            )
+            warned = bulletin.report.event_id if bulletin.report and bulletin.report.warning else None
+            item = Item(str(bulletin.data), bulletin.type, bulletin.sent, warned_event=warned)
+            self.coverage.miss(self.name, topics, item, "unreadable")
             return False
         self.coverage.mend(self.name, str(bulletin.data))
         self.read.add(bulletin)
@@ -76,7 +76,7 @@ class Model:
 
     def nonsense(self):
         if not self.down:
-            self.coverage.miss(self.name, self.TOPICS, str(self.world.now), "not JSON")
+            self.coverage.miss(self.name, self.TOPICS, Item(str(self.world.now)), "not JSON")
 
 
 class Wolfx(Model):
@@ -198,6 +198,7 @@ class Year:
         self.wolfx.publish(Bulletin(data))
         if warned:
             self.p2pquake.publish(Bulletin(data, "VXSE43"))
+            self.after(ON_TIME_S, lambda: None)  # the gateway looks at its health every second
             self.after(SAYS_SO_S, self._judge_warning, event, self.now)
 
     def _tsunami(self):

@@ -7,8 +7,9 @@ from dataclasses import replace
 import aiohttp
 
 from eewbox_host.gateway import clocks
-from eewbox_host.gateway.feeds.feed import Down, Feed, Item
+from eewbox_host.gateway.feeds.feed import Down, Feed
 from eewbox_host.telegrams.ledger.bulletin import TSUNAMI, Bulletin
+from eewbox_host.telegrams.ledger.coverage import Item
 
 AT_ONCE = 4
 FIRST_RETRY_S, LAST_RETRY_S = 1, 600  # for one file: the operators ask that nothing is downloaded twice

@@ -14,9 +14,10 @@ from eewbox_host.errors import Refused, UsageError
 from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds import web
 from eewbox_host.gateway.feeds.archive import Archive
-from eewbox_host.gateway.feeds.feed import Down, Feed, Item, Options
+from eewbox_host.gateway.feeds.feed import Down, Feed, Options
 from eewbox_host.gateway.feeds.web import Json
 from eewbox_host.telegrams.ledger.bulletin import FORECASTS, NOTICES, TSUNAMI, WARNINGS
+from eewbox_host.telegrams.ledger.coverage import Item
 
 KEY_VARIABLE = "EEWBOX_DMDATA_KEY"
 
@@ -208,6 +209,9 @@ def _describe(message: Json, item: Item) -> Item:
         item.issued = clocks.read(message.get("receivedTime"))
     with suppress(LookupError, TypeError, ValueError):
         item.issued = clocks.read(message["xmlReport"]["control"]["dateTime"])
+        item.warned_event = (
+            str(message["xmlReport"]["head"]["eventId"])[:14] if item.type == "VXSE43" else None
+        )
     return item
 
 

@@ -19,7 +19,7 @@ from eewbox_host.errors import Refused, UsageError, printable
 from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds.xml_reader import XmlReader
 from eewbox_host.telegrams.ledger.bulletin import TSUNAMI, TSUNAMI_TYPE, WARNINGS, Bulletin, topics_of
-from eewbox_host.telegrams.ledger.coverage import LIMITS, Coverage
+from eewbox_host.telegrams.ledger.coverage import LIMITS, Coverage, Item
 
 CONNECT_S = 15
 FIRST_RETRY_S = 0.5
@@ -42,16 +42,6 @@ class Down(Exception):
 class Options:
     drills: bool = False
     dmdata_key: str | None = None
-
-
-@dataclass
-class Item:
-    """What is known of a message before it is read, and so of the hole that it leaves if it cannot be."""
-
-    key: str
-    type: str | None = None  # JMA's type code; with none, it could be anything
-    issued: float | None = None
-    matters_s: float = math.inf
 
 
 class Outlet(Protocol):
@@ -234,7 +224,7 @@ class Feed:
 
     def miss(self, item: Item, why: str) -> None:
         topics = [topic for topic in topics_of(item.type) if topic in self.carries]
-        self.outlet.coverage.miss(self.name, topics, item.key, why, item.issued, item.type, item.matters_s)
+        self.outlet.coverage.miss(self.name, topics, item, why)
         self.outlet.review()
 
     def complain(self, what: str, error: Exception) -> None:

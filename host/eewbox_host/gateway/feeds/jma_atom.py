@@ -16,8 +16,9 @@ from eewbox_host.errors import Refused
 from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds import web
 from eewbox_host.gateway.feeds.archive import Archive
-from eewbox_host.gateway.feeds.feed import LAST_RETRY_S, Down, Feed, Item, Options
+from eewbox_host.gateway.feeds.feed import LAST_RETRY_S, Down, Feed, Options
 from eewbox_host.telegrams.ledger.bulletin import NOTICES, TSUNAMI, topics_of
+from eewbox_host.telegrams.ledger.coverage import Item
 
 POLL_S, SOONEST_S = 60, 5
 REBUILT_S = 60  # the short feed is rebuilt each minute, and the long one each hour
@@ -130,7 +131,7 @@ class JmaAtom(Feed):
         self._gap_until = None
         coverage.mend(self.name, "gap")
         if not self._has_long_feed and self._updated > -math.inf:
-            coverage.miss(self.name, self.carries, f"gap {until}", "it has a gap, and no long feed")
+            coverage.miss(self.name, self.carries, Item(f"gap {until}"), "it has a gap, and no long feed")
 
     def _check_for_freezing(self, now: float) -> None:
         if now > self._updated + FROZEN_S:

@@ -7,9 +7,10 @@ from eewbox import heartbeat, telegram
 from eewbox.framing import BODY, Damaged, Framer
 from eewbox.translate import compose
 from eewbox_host.errors import Refused, UsageError
-from eewbox_host.gateway.feeds.feed import Down, Feed, Item, Options
+from eewbox_host.gateway.feeds.feed import Down, Feed, Options
 from eewbox_host.gateway.feeds.xml_reader import GZIP, SMALL_BYTES, gunzip
 from eewbox_host.telegrams.ledger.bulletin import EEW, TOPICS, Bulletin
+from eewbox_host.telegrams.ledger.coverage import Item
 
 MAX_FRAME_BYTES = 1024 * 1024
 FIRST_CHECK_S, CHECK_S = 1, 40
@@ -68,7 +69,7 @@ class JmaSocket(Feed):
         if self.trouble and self._was_heard:  # nothing tells what was issued meanwhile
             lasting = [topic for topic in self.carries if topic not in EEW]
             self.outlet.coverage.miss(
-                self.name, lasting, f"gap {self.changes}", "it was down, and has no history"
+                self.name, lasting, Item(f"gap {self.changes}"), "it was down, and has no history"
             )
         self._was_heard = True
         self.alive(*self.carries)

@@ -9,11 +9,11 @@ import aiohttp
 
 from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds import p2pquake_json, web
-from eewbox_host.gateway.feeds.feed import Feed, Item, Options, Outlet
+from eewbox_host.gateway.feeds.feed import Feed, Options, Outlet
 from eewbox_host.gateway.feeds.p2pquake_json import QUAKE, TSUNAMI_FORECAST, WARNING
 from eewbox_host.gateway.feeds.web import Json
 from eewbox_host.telegrams.ledger.bulletin import TSUNAMI, WARNINGS, Bulletin
-from eewbox_host.telegrams.ledger.coverage import LIMITS
+from eewbox_host.telegrams.ledger.coverage import LIMITS, Item
 
 HISTORY_S = 60
 OPENING_S = 1  # the history is first read once the socket is open, so that nothing falls between the two
@@ -137,4 +137,5 @@ def _translate(message: Json, item: Item) -> Bulletin | None:
     item.type = p2pquake_json.TYPES.get(message["code"])
     with suppress(LookupError, TypeError):
         item.issued = p2pquake_json.time(message["issue"]["time"]) or item.issued
+        item.warned_event = str(message["issue"]["eventId"])[:14] if message["code"] == WARNING else None
     return p2pquake_json.translate(message)

@@ -13,7 +13,8 @@ from yarl import URL
 from eewbox import __version__
 from eewbox_host.errors import Refused
 from eewbox_host.gateway import clocks
-from eewbox_host.gateway.feeds.feed import CONNECT_S, Down, Feed, Item
+from eewbox_host.gateway.feeds.feed import CONNECT_S, Down, Feed
+from eewbox_host.telegrams.ledger.coverage import Item
 
 MAX_MESSAGE_BYTES = 1024 * 1024  # on a WebSocket; a longer one ends the connection
 MAX_BODY_BYTES = 4 * 1024 * 1024

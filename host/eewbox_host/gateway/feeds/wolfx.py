@@ -7,8 +7,9 @@ from eewbox import jst
 from eewbox.translate import wolfx
 from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds import web
-from eewbox_host.gateway.feeds.feed import Feed, Item
+from eewbox_host.gateway.feeds.feed import Feed
 from eewbox_host.telegrams.ledger.bulletin import EEW, Bulletin
+from eewbox_host.telegrams.ledger.coverage import Item
 
 CACHED_S = 30  # nothing marks the answer to a query, so what comes this soon after one may be it
 WAIT_FOR_TIME_S = 1
@@ -49,6 +50,7 @@ class Wolfx(Feed):
             return
         with suppress(ValueError):
             item.issued = clocks.read(message.get("AnnouncedTime"))
+        item.warned_event = str(message.get("EventID"))[:14] if message.get("isWarn") is True else None
         if telegram := wolfx.translate(message):
             if self._timed.is_set() or clocks.steady() > self._opened + WAIT_FOR_TIME_S:
                 self._deliver(Bulletin(telegram))

@@ -40,6 +40,17 @@ SAME_TIME_S = 5  # a listing may date a bulletin this differently from the bulle
 MAX_HOLES = MAX_EVENTS = 64
 
 
+@dataclass
+class Item:
+    """What is known of a message before it is read, and so of the hole that it leaves if it cannot be."""
+
+    key: str
+    type: str | None = None  # JMA's type code; with none, it could be anything
+    issued: float | None = None
+    matters_s: float = math.inf
+    warned_event: str | None = None  # its event ID, if it is an EEW warning
+
+
 class Kind(IntEnum):
     UNKNOWN = (
         0  # a message or a gap that may have held a bulletin; any feed's history can show that it did not
@@ -121,33 +132,26 @@ class Coverage:
             account = self._account(feed, topic)
             account.since, account.has_history = None, False
 
-    def miss(
-        self,
-        feed: str,
-        topics: Iterable[str],
-        key: str,
-        why: str,
-        issued: float | None = None,
-        subject: str | None = None,
-        matters_s: float = math.inf,
-    ) -> None:
-        """Open a hole. `subject` is its type code, where a later bulletin of that type takes its place."""
-        now, time = self._clock.steady(), self._clock.time()
+    def miss(self, feed: str, topics: Iterable[str], item: Item, why: str) -> None:
+        """Open a hole. If the item is a warning, another feed makes up for it only by bringing it."""
+        now, time, issued = self._clock.steady(), self._clock.time(), item.issued
         for topic in topics:
-            about = subject or topic if topic == NOTICES else topic
-            stated, lasts_s = self._stated.get(about, -math.inf), min(matters_s, LIMITS[topic].matters_s)
+            subject = item.type if item.type and topic == NOTICES else topic
+            stated, lasts_s = (
+                self._stated.get(subject, -math.inf),
+                min(item.matters_s, LIMITS[topic].matters_s),
+            )
             if issued is None:
-                since, lasts_s = max(time.now - HISTORY_LAG_S, stated + 1), min(lasts_s, UNKNOWN_LASTS_S)
-            else:  # several reports can share a second
-                since, lasts_s = (
-                    issued + (topic in EEW and issued == stated),
-                    lasts_s - time.least_age(issued),
-                )
-            hole = Hole(Kind.UNKNOWN if issued is None else Kind.LOST, why, now, now + lasts_s, since, about)
-            self._add(self._account(feed, topic), key, hole)
-            if issued is not None and subject == TSUNAMI_WARNING and issued <= time.latest + SAME_TIME_S:
-                self.shown(feed, topic, issued)
-                self.owe(feed, topic, issued)  # another feed makes up for it only by bringing it
+                since = max(time.now - HISTORY_LAG_S, stated + 1)
+                hole = Hole(Kind.UNKNOWN, why, now, now + min(lasts_s, UNKNOWN_LASTS_S), since, subject)
+            else:
+                since = issued + (topic in EEW and issued == stated)  # several reports can share a second
+                hole = Hole(Kind.LOST, why, now, now + lasts_s - time.least_age(issued), since, subject)
+                is_warning = item.type == TSUNAMI_WARNING or (topic == WARNINGS and item.warned_event)
+                if is_warning and issued <= time.latest + SAME_TIME_S:
+                    self.shown(feed, topic, issued, item.warned_event)
+                    self.owe(feed, topic, issued, item.warned_event)
+            self._add(self._account(feed, topic), item.key, hole)
 
     def doubt(self, feed: str, topics: Iterable[str], key: str, why: str, until: float = math.inf) -> None:
         """The feed cannot be relied on. If that ends at an issue time, `until`, a later statement mends it."""

@@ -20,7 +20,7 @@ from eewbox_host.telegrams.ledger.bulletin import (
     read,
 )
 from eewbox_host.telegrams.ledger.clock import Clock, Time
-from eewbox_host.telegrams.ledger.coverage import Coverage
+from eewbox_host.telegrams.ledger.coverage import Coverage, Item
 from eewbox_host.telegrams.ledger.identity import Identity
 from eewbox_host.telegrams.ledger.in_force import InForce
 
@@ -100,7 +100,7 @@ class Ledger:
             subjects = (bulletin.type,)
         if bulletin.unread:
             why = f"part of {bulletin.type or 'a bulletin'} is not understood"
-            coverage.miss(feed, bulletin.unread, f"{bulletin.type} {sent}", why, sent, bulletin.type)
+            coverage.miss(feed, bulletin.unread, Item(f"{bulletin.type} {sent}", bulletin.type, sent), why)
         else:
             for subject in subjects:
                 coverage.stated(subject, sent)

@@ -8,6 +8,7 @@ from eewbox import jst
 from eewbox_host.telegrams import compose
 from eewbox_host.telegrams.ledger import coverage
 from eewbox_host.telegrams.ledger.bulletin import EEW, FORECASTS, TSUNAMI, WARNINGS, Bulletin
+from eewbox_host.telegrams.ledger.coverage import Item
 from eewbox_host.telegrams.ledger.ledger import Ledger
 from support.gateway import NOON, report
 from support.ledger import Coast, SetClock
@@ -52,7 +53,7 @@ def test_a_topic_works_only_on_recent_evidence(ledger, works_after, topic):
 
 
 def test_a_lost_bulletin_is_mended_only_by_one_as_new_from_any_feed(ledger, works_after):
-    ledger.coverage.miss("a", [TSUNAMI], "key", "unreadable", NOON + 5)
+    ledger.coverage.miss("a", [TSUNAMI], Item("key", issued=NOON + 5), "unreadable")
     ledger.take("a", [Bulletin(report()), forecast(4)], True)
     assert not works_after(jst.DAY, TSUNAMI, "a", history=True)
     ledger.take("b", [forecast(5)], False)
@@ -60,7 +61,7 @@ def test_a_lost_bulletin_is_mended_only_by_one_as_new_from_any_feed(ledger, work
 
 
 def test_while_any_feed_is_complete_the_topic_works(ledger, works_after):
-    ledger.coverage.miss("a", [TSUNAMI], "key", "unreadable", NOON + 5)
+    ledger.coverage.miss("a", [TSUNAMI], Item("key", issued=NOON + 5), "unreadable")
     assert works_after(0, TSUNAMI, "a", "b")
     assert ledger.coverage.standing(TSUNAMI) == (["b"], 0, [("a", "unreadable")])
 
@@ -77,22 +78,22 @@ def test_while_any_feed_is_complete_the_topic_works(ledger, works_after):
 def test_every_hole_closes_in_the_end_and_the_same_message_does_not_open_it_again(
     ledger, works_after, topic, issued, lasts_s
 ):
-    ledger.coverage.miss("a", [topic], "key", "unreadable", issued)
+    ledger.coverage.miss("a", [topic], Item("key", issued=issued), "unreadable")
     assert not works_after(lasts_s - 1, topic, "a")
-    ledger.coverage.miss("a", [topic], "key", "unreadable", issued)
+    ledger.coverage.miss("a", [topic], Item("key", issued=issued), "unreadable")
     assert works_after(1, topic, "a")
 
 
 def test_a_history_shows_that_nonsense_held_no_bulletin_once_it_has_had_time_to(ledger, works_after):
-    ledger.coverage.miss("a", [TSUNAMI], "key", "not JSON")
+    ledger.coverage.miss("a", [TSUNAMI], Item("key"), "not JSON")
     assert not works_after(1, TSUNAMI, "a", history=True) and not works_after(30, TSUNAMI, "a")
     assert works_after(0, TSUNAMI, "a", history=True)
 
 
 def test_a_flood_of_nonsense_does_not_push_out_a_lost_warning(ledger, works_after):
-    ledger.coverage.miss("a", [TSUNAMI], "lost", "unreadable", NOON + 5)
+    ledger.coverage.miss("a", [TSUNAMI], Item("lost", issued=NOON + 5), "unreadable")
     for number in range(1000):
-        ledger.coverage.miss("a", [TSUNAMI], str(number), "not JSON")
+        ledger.coverage.miss("a", [TSUNAMI], Item(str(number)), "not JSON")
     assert len(ledger.coverage.holes("a", TSUNAMI)) == coverage.MAX_HOLES
     assert not works_after(jst.DAY, TSUNAMI, "a", history=True)
 
@@ -123,10 +124,20 @@ def test_a_feed_that_leaves_out_a_tsunami_warning_stops_counting(ledger, works_a
 
 def test_another_feed_makes_up_for_a_lost_tsunami_warning_only_by_bringing_it(ledger, works_after):
     works_after(0, TSUNAMI, "p2pquake", "atom", history=True)
-    ledger.coverage.miss("p2pquake", [TSUNAMI], "key", "unreadable", NOON + 9, "VTSE41")
+    ledger.coverage.miss("p2pquake", [TSUNAMI], Item("key", "VTSE41", NOON + 9), "unreadable")
     assert works_after(240, TSUNAMI, "atom") and not works_after(61, TSUNAMI, "p2pquake", "atom")
     ledger.take("atom", [forecast(9)], False)
     assert ledger.coverage.standing(TSUNAMI).feeds == ["p2pquake", "atom"]
+
+
+def test_a_warning_that_one_feed_lost_is_owed_by_the_others(ledger, works_after):
+    works_after(0, WARNINGS, "wolfx", "p2pquake", history=True)
+    ledger.coverage.miss(
+        "wolfx", EEW, Item("key", issued=NOON + 8, warned_event="20300101120003"), "unreadable"
+    )
+    assert works_after(20, WARNINGS, "p2pquake") and not works_after(9, WARNINGS, "p2pquake")
+    ledger.take("p2pquake", [Bulletin(report(), "VXSE43")], True)
+    assert works_after(0, WARNINGS, "p2pquake")
 
 
 # --- The present
@@ -143,7 +154,7 @@ def test_nothing_is_in_force_is_said_only_while_a_history_bears_it_out(ledger, w
     assert not ledger.review(False)
     assert old_box().hear(ledger.review(True)).grade is old_box().hear(ledger.telegrams()).grade is None
     assert not ledger.review(True)
-    ledger.coverage.miss("socket", [TSUNAMI], "key", "unreadable", NOON + 5)
+    ledger.coverage.miss("socket", [TSUNAMI], Item("key", issued=NOON + 5), "unreadable")
     assert not ledger.review(True) and not ledger.telegrams()
     ledger.coverage.mend("socket", "key")
     assert old_box().hear(ledger.review(True)).grade is None
