@@ -64,23 +64,30 @@ def _render(simulator: Simulator, lines: deque[str], console: Console) -> Group:
 @contextmanager
 def _keyboard() -> Iterator[Callable[[], str]]:
     """A function that gives the keys pressed since it was last called."""
-    if not sys.stdin.isatty():
-        yield str
-    elif sys.platform == "win32":
+    if sys.platform == "win32":
         import msvcrt
 
         yield lambda: msvcrt.getwch() if msvcrt.kbhit() else ""
-    else:
-        import select
-        import termios
-        import tty
+        return
+    import select
+    import termios
+    import tty
 
-        before = termios.tcgetattr(0)
-        tty.setcbreak(0)
-        try:
-            yield lambda: os.read(0, 64).decode(errors="ignore") if select.select([0], [], [], 0)[0] else ""
-        finally:
-            termios.tcsetattr(0, termios.TCSADRAIN, before)
+    # Standard input may be a pipe of telegrams. The screen is on the terminal, which has the keys too.
+    terminal = os.dup(0 if sys.stdin.isatty() else 1)
+    before = termios.tcgetattr(terminal)
+    tty.setcbreak(terminal)
+    try:
+        yield (
+            lambda: (
+                os.read(terminal, 64).decode(errors="ignore")
+                if select.select([terminal], [], [], 0)[0]
+                else ""
+            )
+        )
+    finally:
+        termios.tcsetattr(terminal, termios.TCSADRAIN, before)
+        os.close(terminal)
 
 
 def play(simulator: Simulator, step: Callable[[], None], speed: float) -> None:

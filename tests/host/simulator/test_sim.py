@@ -143,12 +143,16 @@ def test_the_terminal_shows_every_pixel(large, corner, count):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
-def test_the_demo_is_live_in_a_terminal_and_its_button_works():
+@pytest.mark.parametrize("piped", [False, True])
+def test_it_is_live_in_a_terminal_and_its_button_works(tmp_path, piped):
     ours, theirs = os.openpty()
-    command = [sys.executable, "-m", "eewbox_host", "demo", "--speed", "4"]
+    (tmp_path / "alarm").write_bytes(forecast(0, row("5-", 100)))
+    words = ["sim", "-", "--area", "222"] if piped else ["demo"]
+    command = [sys.executable, "-m", "eewbox_host", *words, "--speed", "4"]
     env = os.environ | {"TERM": "xterm", "LINES": "40", "COLUMNS": "100"}
     with (
-        subprocess.Popen(command, stdin=theirs, stdout=theirs, env=env) as process,
+        (tmp_path / "alarm").open() as file,
+        subprocess.Popen(command, stdin=file if piped else theirs, stdout=theirs, env=env) as process,
         os.fdopen(ours, "r+b", 0) as tty,
     ):
         os.close(theirs)
