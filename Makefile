@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-PORTS := rp2-rpi-pico-w esp32
+# The stubs of each board. A name begins with the board's sys.platform.
+PORTS := rp2-rpi-pico-w rp2-rpi-pico2-w esp32 esp32-esp32-generic-s3
 SAMPLES ?= ../shared/samples/code/real
 
 .PHONY: demo test lint emulate bench bench-host bench-campaigns bench-board image
@@ -18,7 +19,7 @@ lint: .venv/.installed-test $(PORTS:%=.venv/stubs/%)
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 	for port in $(PORTS); do \
-	  MYPYPATH=.venv/stubs/$$port:firmware $(BIN)/mypy --config-file boards/mypy.ini \
+	  MYPYPATH=.venv/stubs/$$port:firmware $(BIN)/mypy --config-file boards/mypy.ini --platform $${port%%-*} \
 	    --custom-typeshed-dir .venv/stubs/$$port --cache-dir .mypy_cache/$$port || exit 1; \
 	done
 

@@ -9,6 +9,11 @@ micropython.kbd_intr(-1)
 # Nothing in the heap ever moves. Collecting often while the code loads packs it, and leaves the rest in one piece.
 gc.threshold(8192)
 try:
+    from eewbox.edge import built
+
+    built.idle_outputs()
+    del built
+
     from eewbox.edge import start
 
     start.run()

@@ -12,8 +12,8 @@ _CIRCUITS = {
     "amber": ("#c77700", ["330 Ω", "+ amber LED −"], "GND"),
     "red": ("#c62828", ["330 Ω", "+ red LED −"], "GND"),
     "button": ("#444444", ["push button"], "GND"),
-    "buzzer": ("#6a1b9a", ["buzzer module I/O"], ""),
-    "relay": ("#6a1b9a", ["relay module IN"], ""),
+    "buzzer": ("#6a1b9a", ["buzzer module I/O *"], ""),
+    "relay": ("#6a1b9a", ["relay module IN *"], ""),
     "uart_rx": ("#00838f", ["receiver's TX (3.3 V)"], ""),
 }
 _POWER = [
@@ -22,6 +22,10 @@ _POWER = [
     ("5 V (USB)", ("#c62828", ["relay module VCC"], "")),
     ("GND", ("#000000", ["the GND of every part"], "")),
 ]
+_NOTES = (
+    "Go by the GPIO numbers: the rows are not in the order of the header. Every part is optional.",
+    "* Add 10 kΩ from this input to GND, or to 3V3 if the module is on when its input is low.",
+)
 _ROW, _TOP, _BOX, _STEP = 40, 70, 160, 190
 
 
@@ -31,12 +35,13 @@ def _text(x: int, y: int, words: str, anchor: str = "middle", colour: str = "#00
 
 def picture(board: SimpleNamespace) -> str:
     rows = [(f"GPIO {board.PINS[part]}", circuit) for part, circuit in _CIRCUITS.items()] + _POWER
-    height = _TOP + _ROW * len(rows) + 30
+    bottom = _TOP + _ROW * len(rows) - 15
+    height = bottom + 20 * (1 + len(_NOTES))
     shapes = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 680 {height}"',
         'font-family="sans-serif" font-size="14">',
         f'<rect width="680" height="{height}" fill="#ffffff"/>',
-        f'<rect x="20" y="15" width="130" height="{height - 65}" rx="10" fill="#1b4d3e"/>',
+        f'<rect x="20" y="15" width="130" height="{bottom - 20}" rx="10" fill="#1b4d3e"/>',
         _text(85, 35, board.NAME, colour="#ffffff"),
     ]
     for number, (label, (colour, parts, end)) in enumerate(rows):
@@ -55,8 +60,8 @@ def picture(board: SimpleNamespace) -> str:
             shapes.append(_text(x + _BOX // 2, y, part))
         if end:
             shapes.append(_text(160 + length, y, end, "start"))
-    note = "Go by the GPIO numbers: the rows are not in the order of the header. Every part is optional."
-    return "\n".join([*shapes, _text(20, height - 25, note, "start"), "</svg>\n"])
+    shapes += [_text(20, bottom + 20 * (1 + at), note, "start") for at, note in enumerate(_NOTES)]
+    return "\n".join([*shapes, "</svg>\n"])
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
 """The original ESP32 on a DevKitC or its like. Plain values, read by the firmware and by the host's tools alike."""
 
 NAME = "esp32"
-MACHINE = "with ESP32"  # how sys.implementation._machine ends; an S2, S3 or C3 has other pins
+MACHINE = ("with ESP32",)  # how sys.implementation._machine ends; the SPIRAM image's does too
 INSTALL = """\
 1. Download the newest .bin file from https://micropython.org/download/ESP32_GENERIC/
+   For a WROVER, take the one under "Support for SPIRAM / WROVER".
 2. pip install esptool
 3. esptool --port PORT erase-flash
 4. esptool --port PORT write-flash 0x1000 FILE.bin"""
@@ -23,7 +24,8 @@ PINS = {
 }
 # Left out: 0, 2, 5, 12 and 15 choose how the chip boots; 1 and 3 are the console; 6 to 11 are the flash;
 # 14 is driven at boot; 34 to 39 have neither an output nor a pull-up.
-USABLE = (4, 13, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33)
+SPIRAM_PINS = (16, 17)  # free only on a module without PSRAM, so they come last
+USABLE = (4, 13, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33) + SPIRAM_PINS
 
 # For each controller, the pins that it can reach: (sda, scl) and (uart_rx, uart_tx).
 I2C = {0: (USABLE, USABLE)}

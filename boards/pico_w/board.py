@@ -1,13 +1,13 @@
 """Raspberry Pi Pico W. Plain values, read by the firmware and by the host's tools alike."""
 
 NAME = "pico_w"
-MACHINE = "Pico W with RP2040"  # how sys.implementation._machine ends
+MACHINE = ("Pico W with RP2040",)  # how sys.implementation._machine ends
 INSTALL = """\
 1. Download the newest .uf2 file from https://micropython.org/download/RPI_PICO_W/
 2. Hold the BOOTSEL button while you plug the board in. A drive named RPI-RP2 appears.
 3. Copy the file onto that drive. The board restarts by itself."""
 
-# Every GPIO is an input with a pull-down until the firmware runs, so none sounds or switches at boot.
+# Every GPIO is an input with a weak pull-down until the firmware runs.
 PINS = {
     "uart_tx": 0,
     "uart_rx": 1,

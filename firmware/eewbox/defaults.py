@@ -41,6 +41,8 @@ class Settings:
     uart_baud = 115_200
 
     buzzer = "passive"
+    buzzer_on = "high"
+    relay_on = "high"
 
     def __init__(self) -> None:
         self.pins: dict[str, int] = {}  # overrides of the board's own, from the keys pin_buzzer and so on

@@ -156,6 +156,8 @@ def checks() -> "dict[str, Check]":
         "ntp_server": (_address, "HOST or HOST:PORT"),
         "uart_baud": _count(1200, 921_600),
         "buzzer": _one_of("passive", "active"),
+        "buzzer_on": _one_of("high", "low"),
+        "relay_on": _one_of("high", "low"),
     }
     for key in ("low_accuracy", "drill_relay", "nankai", "subsequent_quake", "estimate", "no_key"):
         table[key] = (_flag, "true or false")

@@ -57,6 +57,7 @@ CASES = {
     "ntp_server": ({"a.example": "a.example", f"{HOST}:123": f"{HOST}:123"}, ["a b", "a:", "a:b"]),
     "uart_baud": ({"9600": 9600}, ["300"]),
     "buzzer": ({"active": "active"}, ["loud"]),
+    **{key: ({"low": "low", "High": "high"}, ["0", "true"]) for key in ("buzzer_on", "relay_on")},
     **{
         key: ({"true": True, "No": False, "on": True, "0": False}, ["maybe"])
         for key in ("low_accuracy", "drill_relay", "nankai", "subsequent_quake", "estimate", "no_key")

@@ -16,7 +16,7 @@ Rig(...)        `settings` as `--set` takes them; `board`; `heap` in bytes (a 64
                 twice a board's); `ticks_ms`, the first value of time.ticks_ms(), which wraps at 2**30;
                 `files`, to add to the bundle or (with None) take from it; and any key of `set`.
                 `with` boots it, and waits until its loop turns.
-rig.set(...)    wifi="up" | "down" | "wrong_password" | "broken", dns="127.0.0.1", oled=False
+rig.set(...)    wifi="up" | "down" | "wrong_password" | "broken", dns="127.0.0.1", oled=False, i2c_stuck=True
 rig.skip(ms)    moves the board's ticks on, so that no test waits for a timeout
 rig.press(down), rig.power_cycle(), rig.run(code), rig.heap_used()
 rig.events      all that the stand-ins saw, as (board's ms, kind, values...); rig.seen(kind) gives the values
@@ -42,7 +42,12 @@ tty = pytest.importorskip("tty", reason="the rig needs a pseudo-terminal")
 
 PATIENCE_S = float(os.environ.get("RIG_PATIENCE_S", 60))
 _BOOT = Path(__file__).parent / "standins" / "boot.py"
-_MACHINES = {"pico_w": "Raspberry Pi Pico W with RP2040", "esp32": "Generic ESP32 module with ESP32"}
+_MACHINES = {
+    "pico_w": "Raspberry Pi Pico W with RP2040",
+    "pico2_w": "Raspberry Pi Pico 2 W with RP2350",
+    "esp32": "Generic ESP32 module with ESP32",
+    "esp32_s3": "Generic ESP32S3 module with ESP32S3",
+}
 build.compile_file = functools.cache(build.compile_file)  # once for all the rigs of a test run
 
 
@@ -70,6 +75,7 @@ class Rig:
         }
         self._world = {
             "board": board,
+            "platform": "esp32" if board.startswith("esp32") else "rp2",
             "machine": _MACHINES[board],
             "version": [1, 28, 0],
             "ticks_ms": ticks_ms,
@@ -110,7 +116,7 @@ class Rig:
         os.close(orders)
         os.close(uart)
         try:
-            self.wait(lambda: self.seen("fed") or self.seen("repl"))
+            self.wait(lambda: self.seen("turning") or self.seen("repl"))
         except BaseException:
             self._cut_power()
             raise

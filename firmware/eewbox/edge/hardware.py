@@ -1,43 +1,55 @@
 """The buzzer, lamps, relay and button on a board's pins. Any of them may be absent."""
 
-from machine import I2C, PWM, Pin
+from machine import PWM, Pin
 
 from eewbox.defaults import ABSENT
-from eewbox.edge.oled import Oled
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from eewbox.defaults import Settings
+    from eewbox.edge.oled import Oled
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-_I2C_HZ = const(400_000)
-_I2C_TIMEOUT_US = const(20_000)  # what a stuck bus costs; an ESP32 counts it in ticks of 10 ms
 _FULL_VOLUME = const(100)
 _FULL_DUTY = const(32_768)  # a square wave is as loud as a buzzer gets
+_ALWAYS_HIGH = const(65_535)
 
 
 class Hardware:
     """Everything starts switched off, so that a restart makes no sound of its own."""
 
-    def __init__(self, pins: dict[str, int], i2c: int, passive: bool) -> None:
+    def __init__(self, pins: dict[str, int], settings: "Settings", oled: "Oled | None") -> None:
+        levels = (("buzzer", settings.buzzer_on), ("relay", settings.relay_on))
+        self._on_when_low = [part for part, on in levels if on == "low"]
         self._outputs = {
-            part: Pin(pins[part], Pin.OUT, value=0)
+            part: Pin(pins[part], Pin.OUT, value=part in self._on_when_low)
             for part in ("buzzer", "relay", "green", "amber", "red")
             if pins[part] != ABSENT
         }
-        self._pwm = None
-        if passive and "buzzer" in self._outputs:
-            self._pwm = PWM(self._outputs["buzzer"], freq=1000, duty_u16=0)
+        self._passive = settings.buzzer == "passive" and "buzzer" in self._outputs
+        self._pwm: PWM | None = None
         self._button = None if pins["button"] == ABSENT else Pin(pins["button"], Pin.IN, Pin.PULL_UP)
-        self.oled = None
-        sda, scl = pins["sda"], pins["scl"]
-        if ABSENT not in (sda, scl):
-            self.oled = Oled(I2C(i2c, sda=Pin(sda), scl=Pin(scl), freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US))
+        self.oled = oled
 
     def buzz(self, hz: int, volume: int) -> None:
-        if not self._pwm:
+        low = "buzzer" in self._on_when_low
+        if not self._passive:
             self._set("buzzer", hz > 0 and volume > 0)
-        elif hz:
-            self._pwm.freq(hz)
-            self._pwm.duty_u16(_FULL_DUTY * volume**2 // _FULL_VOLUME**2)  # the ear hears ratios
-        else:
+        elif hz and volume:
+            duty = _FULL_DUTY * volume**2 // _FULL_VOLUME**2  # the ear hears ratios
+            duty = _ALWAYS_HIGH - duty if low else duty
+            if self._pwm:
+                self._pwm.freq(hz)
+                self._pwm.duty_u16(duty)
+            else:
+                self._pwm = PWM(self._outputs["buzzer"], freq=hz, duty_u16=duty)
+        elif self._pwm and low:
+            # An ESP32's PWM may never be quite always high, and it stops low when a host resets the REPL.
+            self._pwm.deinit()
+            self._pwm = None
+            self._outputs["buzzer"].init(Pin.OUT, value=1)
+        elif self._pwm:
             self._pwm.duty_u16(0)  # a PWM that is stopped instead may stop high, and heat a coil
 
     def lamps(self, green: bool, amber: bool, red: bool) -> None:
@@ -65,4 +77,4 @@ class Hardware:
 
     def _set(self, part: str, on: bool) -> None:
         if part in self._outputs:
-            self._outputs[part].value(on)
+            self._outputs[part].value(on != (part in self._on_when_low))

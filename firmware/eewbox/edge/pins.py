@@ -33,6 +33,13 @@ def controller(controllers: "Controllers", first: int, second: int) -> int | Non
     return None
 
 
+def spare_tx(board: "Any", uart: int, pins: dict[str, int]) -> int:
+    """A pin to lend to a UART that has no TX. It would otherwise take its default, such as a WROVER's PSRAM."""
+    _, reachable = board.UART[uart]
+    outputs, used = (pins["buzzer"], pins["relay"]), list(pins.values())
+    return int(min(reachable, key=lambda pin: (pin in outputs, pin in used, pin != board.PINS["uart_tx"])))
+
+
 def _objection(board: "Any", pins: dict[str, int], part: str) -> str:
     pin = pins[part]
     if pin == ABSENT:
@@ -53,4 +60,4 @@ def _objection(board: "Any", pins: dict[str, int], part: str) -> str:
 
 
 def _listed(pins: tuple[int, ...]) -> str:
-    return ", ".join([str(pin) for pin in pins])
+    return ", ".join([str(pin) for pin in sorted(pins)])

@@ -44,7 +44,7 @@ def run() -> None:
 
     board, settings, console, serial, hardware = setup.open_all()
     del setup
-    for name in ("eewbox.edge.setup", "eewbox.edge.pins", "eewbox.settings", "board"):
+    for name in ("eewbox.edge.built", "eewbox.edge.setup", "eewbox.edge.pins", "eewbox.settings", "board"):
         _unload(name)
 
     from eewbox.box import Box

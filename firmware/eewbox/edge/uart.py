@@ -2,7 +2,6 @@
 
 from machine import UART, Pin, disable_irq, enable_irq, mem32
 
-from eewbox.defaults import ABSENT
 from eewbox.health import SILENCE_MS
 
 TYPE_CHECKING = False
@@ -27,9 +26,8 @@ class UartLink:
         """`tx_interrupt` is the register and the bit that mask it, on a board that needs that."""
         self.heard_ms = 0
         self._held = bytearray()
-        pins: dict[str, Any] = {"rx": Pin(rx, Pin.IN, Pin.PULL_UP)}  # with nothing connected, no noise
-        if tx != ABSENT:
-            pins["tx"] = Pin(tx)
+        # With the pull-up, a pin that has nothing connected brings no noise.
+        pins: dict[str, Any] = {"rx": Pin(rx, Pin.IN, Pin.PULL_UP), "tx": Pin(tx)}
         if not tx_interrupt:
             self._uart = UART(number, baud, rxbuf=_BUFFER_BYTES, **pins)
             return

@@ -6,6 +6,7 @@ import re
 import subprocess
 import tempfile
 import unicodedata
+import zlib
 from pathlib import Path
 
 import mpy_cross
@@ -25,6 +26,7 @@ Bundle = dict[str, bytes]
 
 BLOCK_BYTES = 4096
 MAX_BYTES = 720 * 1024  # of a Pico W's 848 kB; the rest is for the log, and for the file being copied
+BUILT = "built.json"
 EXTRAS = (site.STATIONS_FILE, roots.FILE)  # in a bundle only for some settings
 
 _MPY_VERSION = 6  # MicroPython 1.19 and later; the code is bytecode only, so one bundle suits any processor
@@ -65,6 +67,7 @@ def bundle(board: str, text: str) -> Bundle:
     files["board.mpy"] = compile_file(checkout.BOARDS / board / "board.py", "board.py")
     files |= places.site_files(settings) | roots.files(settings)
     files[definitions.FILE] = text.encode()
+    files[BUILT] = _built(board, settings, files)
     files["main.py"] = checkout.MAIN.read_bytes()
     if size(files) > MAX_BYTES:
         raise Refused(f"the bundle takes {size(files) // 1024} kB, and may take {MAX_BYTES // 1024} kB")
@@ -77,6 +80,17 @@ def _check(board: str, text: str) -> Settings:
     if settings.mistakes:
         raise UsageError("; ".join(message for _, message in settings.mistakes))
     return settings
+
+
+def _built(board: str, settings: Settings, files: Bundle) -> bytes:
+    """See eewbox.edge.built."""
+    wiring = pins.assign(boards.load(board), settings)
+    levels = {"buzzer": settings.buzzer_on, "relay": settings.relay_on}
+    outputs = {part: (wiring[part], on) for part, on in levels.items() if wiring[part] != definitions.ABSENT}
+    checked = [path for path in files if path == definitions.FILE or path.endswith(".bin")]
+    return json.dumps(
+        {"crc": {path: zlib.crc32(files[path]) for path in checked}, "outputs": outputs}
+    ).encode()
 
 
 def folders(files: Bundle) -> list[str]:

@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         url = args.port or port.find_port()
     except port.NoBoard as error:
-        raise Refused(f"{error}. A new Pico W has no port yet. {repl.install_help(args.board)}") from None
+        raise Refused(f"{error}. A new Pico has no port yet. {repl.install_help(args.board)}") from None
     with repl.session(url, args.timeout, args.board) as board:
         print(printable(f"{board.board.NAME} with MicroPython {board.version} on {url}"))
         kept = flash.kept_settings(board) if text is None else None

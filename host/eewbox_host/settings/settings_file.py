@@ -47,6 +47,8 @@ _SECTIONS = {
     ),
     "Hardware": (
         ("buzzer", '"passive" plays tones; "active" has one of its own.', '"passive"'),
+        ("buzzer_on", 'The level at which the buzzer module sounds: "high" or "low".', '"high"'),
+        ("relay_on", 'The level at which the relay module closes: "high" or "low".', '"high"'),
         ("uart_baud", "The speed of the serial input.", "115200"),
         *(
             (

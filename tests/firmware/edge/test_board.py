@@ -7,13 +7,13 @@ import pytest
 from cases.bench import Bench
 from cases.writing import forecast, heartbeat, row, tsunami
 from eewbox import screen, settings, view
-from eewbox_host.bench import console
+from eewbox_host.bench import boards, console
 from support.rig import Rig
 
 ETX = b"\x03"
 ALARM = forecast(0, row("6-", flags="11"))  # it has arrived, so the picture holds still
 CAUTION = forecast(0, row("04", 20))
-BOARDS = ["pico_w", "esp32"]
+BOARDS = ["pico_w", "esp32"]  # one of each port
 
 
 def alarm_picture():
@@ -36,8 +36,11 @@ def status(rig):
     return rig.wait_record("status")
 
 
-@pytest.mark.parametrize("board", BOARDS)
-@pytest.mark.parametrize("link", ["usb", "uart", "tcp"])
+@pytest.mark.parametrize(
+    ("board", "link"),
+    [(board, link) for board in BOARDS for link in ("usb", "uart", "tcp")]
+    + [("pico2_w", "uart"), ("esp32_s3", "tcp")],
+)
 def test_an_alarm_reaches_every_output_the_buzzer_first(micropython, tmp_path, board, link):
     with socket.create_server(("127.0.0.1", 0)) as server:
         server.settimeout(60)
@@ -55,18 +58,20 @@ def test_an_alarm_reaches_every_output_the_buzzer_first(micropython, tmp_path, b
             assert [rig.level(part) for part in ("green", "amber", "red", "relay")] == [0, 0, 1, 1]
             assert rig.oled.contrast == 255
             changes = [event[1:] for event in rig.events if event[1] in ("pwm", "pin") and event[-1]]
+            changes.remove(("pin", rig.pins["uart_tx"], 1))
             assert changes[0] == ("pin", rig.pins["green"], 1)
             assert changes[1][:2] == ("pwm", rig.pins["buzzer"]) and changes[1][3] == 32_768
             if peer:
                 peer.close()
 
 
-@pytest.mark.parametrize("board", BOARDS)
+@pytest.mark.parametrize("board", boards.names())
 def test_what_the_board_is_set_up_with(micropython, tmp_path, board):
     with Rig(micropython, tmp_path, {"uart_baud": 9600}, board) as rig:
         assert rig.events[1][1:] == ("kbd_intr", -1), "before anything else, ETX must stop being Ctrl-C"
         assert rig.seen("kbd_intr") == [(-1,)] and rig.seen("watchdog") == [(8000,)]
-        assert rig.seen("uart_open") == [(0 if board == "pico_w" else 2, 9600, 4096, rig.pins["uart_rx"])]
+        uart = {"esp32": 2, "esp32_s3": 1}.get(board, 0)
+        assert rig.seen("uart_open") == [(uart, 9600, 4096, rig.pins["uart_rx"])]
         rig.wait(lambda: rig.oled.frame)
         assert max(len(transfer) // 2 for (transfer,) in rig.seen("i2c")) == 129, "a page at a time"
         assert not rig.seen("wifi_connect")

@@ -80,7 +80,7 @@ def test_a_running_box_keeps_its_settings_and_log_unless_told(micropython, tmp_p
         assert old.keys() & held.keys() == {"mine.txt"} and not (rig.flash / "eewbox/old").exists()
 
         assert run(rig, "flash", "--settings", "settings.toml") == 0
-        assert "of which 2 had to be copied" in capsys.readouterr().out
+        assert "of which 3 had to be copied" in capsys.readouterr().out
         assert b'"alarm"' in contents(rig.flash)["log.txt"]
         assert run(rig, "flash", "--erase") == 0
         assert b'"alarm"' not in contents(rig.flash).get("log.txt", b"")
@@ -120,7 +120,7 @@ def test_a_file_that_arrives_changed_is_not_installed(micropython, tmp_path, mon
     ("world", "words", "status", "said"),
     [
         ({"version": [1, 23, 0]}, [], 1, "has MicroPython 1.23.0"),
-        ({"machine": "Generic ESP32S3 module with ESP32S3"}, [], 1, "which is not esp32 or pico_w"),
+        ({"machine": "ESP32C3 module with ESP32C3"}, [], 1, "which is not esp32 or esp32_s3 or pico2_w"),
         ({}, ["--board", "esp32"], 1, "which is not esp32"),
         ({}, ["--set", "pin_buzzer=25"], 2, "pin_buzzer must be"),
     ],

@@ -13,7 +13,14 @@ _ENODEV = 19
 _cause = WDT_RESET if wires.given["cause"] == "watchdog" else PWRON_RESET
 _uart = open(wires.given["uart"], "rb")  # noqa: SIM115
 timers = []
-mem32 = {0x40034038: 0x70, 0x40038038: 0x70}
+_levels, _pwm_pins = {}, set()
+
+_ESP32 = wires.given["platform"] == "esp32"
+_DEFAULT_TX = {1: 10, 2: 17} if _ESP32 else {0: 0, 1: 4}
+_UART_BASES = {"pico_w": (0x40034000, 0x40038000), "pico2_w": (0x40070000, 0x40078000)}
+mem32 = {
+    base + 0x38: 0x70 for base in _UART_BASES.get(wires.given["board"], ())
+}  # UARTIMSC, and nothing else
 
 
 def disable_irq():
@@ -34,34 +41,58 @@ def reset():
 
 def restart():
     global _cause
-    _cause = WDT_RESET if wires.given["board"] == "pico_w" else _HARD_RESET  # a Pico resets by its watchdog
-    timers.clear()
+    _cause = _HARD_RESET if _ESP32 else WDT_RESET  # a Pico resets by its watchdog
+    for state in (timers, _levels, _pwm_pins):
+        state.clear()
 
 
 def reset_cause():
     return _cause
 
 
+def soft_reset():
+    """It leaves plain outputs as they are. A PWM stops: on an ESP32 low, and on a Pico wherever it is."""
+    timers.clear()
+    for number in _pwm_pins:
+        if _ESP32:
+            _drive(number, 0)
+    _pwm_pins.clear()
+
+
+def _drive(number, level):
+    if _levels.get(number) != level:
+        _levels[number] = level
+        wires.tell("pin", number, level)
+
+
 class Pin:
     IN, OUT, PULL_UP = 0, 1, 1
 
     def __init__(self, number, mode=None, pull=None, value=None):
-        self.number, self._pull, self._level = number, pull, None
-        if mode == Pin.OUT:
+        if number in (16, 17) and wires.given["machine"].endswith("SPIRAM with ESP32"):
+            raise ValueError("invalid pin")
+        self.number, self._pull = number, pull
+        self.init(mode, value)
+
+    def init(self, mode, value):
+        if mode == Pin.IN and _levels.pop(self.number, None) is not None:
+            wires.tell("pin", self.number, None)
+        elif mode == Pin.OUT:
+            _pwm_pins.discard(self.number)
             self.value(value)
 
     def value(self, level=None):
         if level is None:
             return int(self._pull == Pin.PULL_UP and self.number not in wires.given["grounded"])
-        if int(level) != self._level:
-            self._level = int(level)
-            wires.tell("pin", self.number, self._level)
+        if self.number not in _pwm_pins:
+            _drive(self.number, int(level))
         return None
 
 
 class PWM:
     def __init__(self, pin, freq, duty_u16):
         self._number, self._hz = pin.number, freq
+        _pwm_pins.add(pin.number)
         self.duty_u16(duty_u16)
 
     def freq(self, hz):
@@ -70,25 +101,45 @@ class PWM:
     def duty_u16(self, duty):
         wires.tell("pwm", self._number, self._hz, duty)
 
+    def deinit(self):
+        """The pin stays the PWM's, and low, until it is made an output again."""
+        _drive(self._number, 0)
 
-class I2C:
-    def __init__(self, number, sda, scl, freq, timeout):
-        wires.tell("i2c_open", number, sda.number, scl.number, freq)
+
+class SoftI2C:
+    def __init__(self, scl, sda, freq, timeout):
+        self._timeout_ms = timeout // 1000
+        wires.tell("i2c_open", sda.number, scl.number, freq)
+
+    def _stuck_ms(self, count):
+        return self._timeout_ms
 
     def writeto(self, address, data):
         if data[:1] == b"\x40" and wires.given.pop("i2c_times_out", False):
             raise OSError(_ETIMEDOUT)
-        self.readfrom_into(address, b"")
+        self.readfrom_into(address, data)
         wires.tell("i2c", binascii.hexlify(data).decode())
 
     def readfrom_into(self, address, buffer):
+        if wires.given.get("i2c_stuck"):
+            wires.spend(self._stuck_ms(len(buffer)))
+            raise OSError(_ETIMEDOUT)
         if address != 0x3C or not wires.given["oled"]:
             raise OSError(_ENODEV)
+
+
+class I2C(SoftI2C):
+    def __init__(self, number, scl, sda, freq, timeout):
+        super().__init__(scl, sda, freq, timeout)
+
+    def _stuck_ms(self, count):
+        return 100 * (1 + count) if _ESP32 else self._timeout_ms  # ports/esp32/machine_i2c.c
 
 
 class UART:
     def __init__(self, number, baudrate, rxbuf, rx, tx=None):
         wires.tell("uart_open", number, baudrate, rxbuf, rx.number)
+        _drive(tx.number if tx else _DEFAULT_TX[number], 1)
         self._poll = select.poll()
         self._poll.register(_uart, select.POLLIN)
         self._size, self._data = rxbuf, bytearray()
@@ -128,7 +179,7 @@ class Timer:
     """It fires only while the REPL waits."""
 
     def __init__(self, number, period, callback):
-        if (number < 0) != (wires.given["board"] == "pico_w"):
+        if (number < 0) == _ESP32:
             raise ValueError("no such timer")
         self.period, self.callback, self.due_ms = period, callback, wires.now_ms() + period
         timers.append(self)

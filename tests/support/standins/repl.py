@@ -1,6 +1,5 @@
 """The raw REPL that a board falls into when main.py ends. The desktop's MicroPython has none to fall into."""
 
-import builtins
 import select
 import sys
 
@@ -12,29 +11,6 @@ _WINDOW = 4096
 _write = sys.stdout.buffer.write
 _poll = select.poll()
 _poll.register(sys.stdin, select.POLLIN)
-
-
-class _Implementation:
-    name = "micropython"
-    _machine, version = wires.given["machine"], tuple(wires.given["version"])
-
-
-class _Sys:
-    """`sys` as the REPL's commands see it: the same, but for the name of the board."""
-
-    implementation = _Implementation
-    platform = "rp2" if wires.given["board"] == "pico_w" else "esp32"
-
-    def __getattr__(self, name):
-        return getattr(sys, name)
-
-
-def _import(name, *rest):
-    return _Sys() if name == "sys" else _real_import(name, *rest)
-
-
-_real_import = builtins.__import__
-builtins.__import__ = _import
 
 
 def _byte():
@@ -67,7 +43,7 @@ def serve(forget_modules):
             _write(_BANNER if raw else b">>> ")
         elif raw and byte == b"\x04":
             scope = {}
-            machine.timers.clear()
+            machine.soft_reset()
             forget_modules()
             _write(b"OK\r\nMPY: soft reboot\r\n" + _BANNER)
         elif raw and byte == b"\x05" and _byte() + _byte() == b"A\x01":

@@ -1,8 +1,10 @@
 """Joins the stand-ins to the rig: events go out to a file, and orders come in through a pipe.
 
-It also gives the desktop's `time` the 30-bit ticks of a board, and reports `micropython.kbd_intr`.
+It also gives the desktop's `time` the 30-bit ticks of a board, gives `sys` the board's names, and reports
+`micropython.kbd_intr`.
 """
 
+import builtins
 import gc
 import json
 import os
@@ -16,6 +18,8 @@ given = json.loads(os.getenv("RIG"))  # what the rig last said of the world; ord
 
 _PERIOD = 1 << 30
 _START = time.ticks_ms()
+_spent_ms = 0
+_turning = False
 _events = open(given["events"], "ab")  # noqa: SIM115
 _orders = open(given["orders"], "rb")  # noqa: SIM115
 _poll = select.poll()
@@ -23,7 +27,14 @@ _poll.register(_orders, select.POLLIN)
 
 
 def now_ms():
-    return time.ticks_ms() - _START + given["skipped_ms"]
+    return time.ticks_ms() - _START + given["skipped_ms"] + _spent_ms
+
+
+def spend(ms):
+    """The board is held up for this long, and the desktop is not."""
+    global _spent_ms
+    _spent_ms += ms
+    tell("held_up", ms)
 
 
 def tell(kind, *values):
@@ -56,6 +67,10 @@ class _Time:
         return (end - start + _PERIOD // 2) % _PERIOD - _PERIOD // 2
 
     def sleep_ms(self, ms):
+        global _turning
+        if not _turning:
+            _turning = True
+            tell("turning")
         time.sleep_ms(ms)
         listen()
 
@@ -68,5 +83,24 @@ class _MicroPython:
         tell("kbd_intr", character)
 
 
+class _Implementation:
+    name = "micropython"
+    _machine, version = given["machine"], tuple(given["version"])
+
+
+class _Sys:
+    implementation, platform = _Implementation, given["platform"]
+    stdin, stdout = sys.stdin, sys.stdout
+
+    def __getattr__(self, name):
+        return getattr(sys, name)
+
+
+def _import(name, *rest):
+    return _board_sys if name == "sys" else _real_import(name, *rest)
+
+
+_board_sys, _real_import = _Sys(), builtins.__import__
+builtins.__import__ = _import  # sys.modules cannot stand in for sys itself
 sys.modules["time"] = _Time()
 sys.modules["micropython"] = _MicroPython()

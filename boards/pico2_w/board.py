@@ -1,0 +1,34 @@
+"""Raspberry Pi Pico 2 W. Plain values, read by the firmware and by the host's tools alike."""
+
+NAME = "pico2_w"
+MACHINE = ("Pico 2 W with RP2350",)  # how sys.implementation._machine ends
+INSTALL = """\
+1. Download the newest Arm .uf2 file from https://micropython.org/download/RPI_PICO2_W/
+2. Hold the BOOTSEL button while you plug the board in. A drive named RP2350 appears.
+3. Copy the file onto that drive. The board restarts by itself."""
+
+# Every GPIO is an input with a weak pull-down until the firmware runs.
+PINS = {
+    "uart_tx": 0,
+    "uart_rx": 1,
+    "sda": 4,
+    "scl": 5,
+    "green": 10,
+    "amber": 11,
+    "red": 12,
+    "button": 13,
+    "relay": 14,
+    "buzzer": 15,
+}
+USABLE = tuple(pin for pin in range(29) if pin not in (23, 24, 25))  # those, and 29, belong to the radio
+
+# For each controller, the pins that it can reach: (sda, scl) and (uart_rx, uart_tx).
+I2C = {
+    0: ((0, 4, 8, 12, 16, 20, 28), (1, 5, 9, 13, 17, 21)),
+    1: ((2, 6, 10, 14, 18, 22, 26), (3, 7, 11, 15, 19, 27)),
+}
+UART = {
+    0: ((1, 13, 17), (0, 12, 16, 28)),
+    1: ((5, 9, 21), (4, 8, 20)),
+}
+UART_TX_INTERRUPT = {0: (0x40070038, 0x20), 1: (0x40078038, 0x20)}  # to mask: TXIM in UARTIMSC
