@@ -26,12 +26,13 @@ def source(times: dict[tuple[int, int], float]) -> str:
         f"DEPTHS_KM = {DEPTHS_KM}",
         f"DISTANCES_KM = {DISTANCES_KM}",
         "",
-        "# A row for each depth, and in it two bytes for each distance, the high one first.",
-        "CENTISECONDS = bytes.fromhex(",
+        "# Two lines for each depth, and in them two bytes for each distance, the high one first.",
+        "CENTISECONDS = (",
     ]
     for depth in DEPTHS_KM:
         row = b"".join(struct.pack(">H", round(times[depth, distance] * 100)) for distance in DISTANCES_KM)
-        lines.append(f'    "{row.hex()}"')
+        for half in (row[: len(row) // 2], row[len(row) // 2 :]):
+            lines.append('    b"' + "".join(f"\\x{byte:02x}" for byte in half) + '"')
     return "\n".join([*lines, ")", ""])
 
 

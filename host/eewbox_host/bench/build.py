@@ -1,6 +1,5 @@
 """The bundle: every file that a board needs, by its path there."""
 
-import importlib.util
 import json
 import re
 import subprocess
@@ -16,7 +15,7 @@ from eewbox import settings as definitions
 from eewbox import site
 from eewbox.edge import pins
 from eewbox.settings import Settings
-from eewbox_host.bench import boards, checkout, roots
+from eewbox_host.bench import boards, checkout, roots, strip
 from eewbox_host.errors import Refused, UsageError
 from eewbox_host.japan import places, tables
 from eewbox_host.settings import owner_settings
@@ -27,10 +26,10 @@ Bundle = dict[str, bytes]
 BLOCK_BYTES = 4096
 MAX_BYTES = 720 * 1024  # of a Pico W's 848 kB; the rest is for the log, and for the file being copied
 BUILT = "built.json"
-EXTRAS = (site.STATIONS_FILE, roots.FILE)  # in a bundle only for some settings
+# In a bundle only for some settings, or only in an earlier release's.
+EXTRAS = (site.STATIONS_FILE, roots.FILE, "adafruit_ssd1306.mpy", "adafruit_bus_device")
 
 _MPY_VERSION = 6  # MicroPython 1.19 and later; the code is bytecode only, so one bundle suits any processor
-_DRIVER = ("adafruit_ssd1306", "adafruit_bus_device")
 
 
 def read_settings(path: Path | None, values: dict[str, str]) -> str:
@@ -62,8 +61,6 @@ def bundle(board: str, text: str) -> Bundle:
     """The firmware for a board with this settings file. Raises UsageError naming each mistake in it."""
     settings = _check(board, text)
     files = compile_folder(Path(eewbox.__file__).parent)
-    for name in _DRIVER:
-        files |= _installed(name)
     files["board.mpy"] = compile_file(checkout.BOARDS / board / "board.py", "board.py")
     files |= places.site_files(settings) | roots.files(settings)
     files[definitions.FILE] = text.encode()
@@ -141,8 +138,9 @@ def compile_file(source: Path, name: str) -> bytes:
     """A traceback will give the module's name and no line: a path and line numbers would stay in a board's heap."""
     module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
     with tempfile.TemporaryDirectory() as scratch:
-        out = Path(scratch, "out.mpy")
-        compiler = mpy_cross.run("-O3", "-s", module, "-o", out, source, stderr=subprocess.PIPE)
+        lean, out = Path(scratch, "lean.py"), Path(scratch, "out.mpy")
+        lean.write_text(strip.stripped(source.read_text(encoding="utf-8")), encoding="utf-8")
+        compiler = mpy_cross.run("-O3", "-s", module, "-o", out, lean, stderr=subprocess.PIPE)
         complaint = compiler.communicate()[1].decode(errors="replace")
         if compiler.returncode:
             raise Refused(f"mpy-cross cannot compile {name}: {complaint.strip()}")
@@ -152,14 +150,3 @@ def compile_file(source: Path, name: str) -> bytes:
             f"this mpy-cross writes .mpy version {data[1]}, and MicroPython 1.24 loads {_MPY_VERSION}"
         )
     return data
-
-
-def _installed(name: str) -> Bundle:
-    """A module or package from the environment. It is found but not imported: that would look for a board."""
-    spec = importlib.util.find_spec(name)
-    if not spec or not spec.origin:
-        raise Refused(f"{name} is not installed: pip install adafruit-circuitpython-ssd1306")
-    source = Path(spec.origin)
-    if spec.submodule_search_locations:
-        return compile_folder(source.parent)
-    return {f"{name}.mpy": compile_file(source, source.name)}

@@ -28,7 +28,7 @@ def run(*words):
 def test_a_full_bundle_is_portable_bytecode_within_the_budget():
     files = build.bundle("pico_w", build.settings_text("", FULL))
     assert build.size(files) + build.BLOCK_BYTES * 2 <= 720 * 1024, "with room for the root certificates"
-    assert {"stations.json", "eewbox/tables/names.bin", "adafruit_ssd1306.mpy"} < files.keys()
+    assert {"stations.json", "eewbox/tables/names.bin"} < files.keys()
     assert [path for path in files if path.endswith(".py")] == ["main.py"]
     assert {data[:3] for path, data in files.items() if path.endswith(".mpy")} == {b"M\x06\x00"}
 
