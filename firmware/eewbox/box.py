@@ -42,6 +42,7 @@ LONG_PRESS_MS = const(3000)
 _RESTART_SHOWN_MS = const(60_000)
 # A part that keeps failing is told of once, until it has been well this long.
 _FAILURE_TOLD_MS = const(60_000)
+_ALARM_STRIDE = const(4)  # steps of drawing in one turn, once no report can be more urgent
 _DAY_MINUTES = const(1440)
 _LAST_NOTICE = "75"  # the types of office 99 above it are commands
 
@@ -249,11 +250,13 @@ class Box:
         """Draw a little at a time, so that a report never waits for a picture. Return whether there is more."""
         try:
             if self._drawing:
+                stride = _ALARM_STRIDE if self.view.sound == "alarm" else 1
                 for _ in self._drawing:
-                    return True
-                self._drawing = None
+                    stride -= 1
+                    if not stride:
+                        return True
+                self._drawing, self._layout_ms = None, now_ms + LAYOUT_MS  # time to send it, before the next
                 self._driven.pop("show", None)
-                return True
             if "show" not in self._driven and self._scene is not None:
                 self._drive("show", (self.frame, panel.dim(self.view)), now_ms)
             if now_ms >= self._layout_ms:

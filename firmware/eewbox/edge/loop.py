@@ -35,6 +35,7 @@ _ERROR_WINDOW_MS = const(10_000)
 
 _PAUSE_MS = const(5)  # between bytes: longer than this, and no telegram is on its way in
 _ARRIVING_MS = const(500)  # for so long a silent box does nothing but take one in; the longest needs 460 ms
+_EXPLAINING_MS = const(100)  # at the start of a sound, its picture comes before all other work
 
 
 class Loop:
@@ -74,9 +75,7 @@ class Loop:
             arriving = self._is_telegram_arriving(now_ms)
             busy = self._turn_box(now_ms, arriving)
             self._note_last_byte(serial)
-            if not arriving:
-                busy = self._serve_the_rest(now_ms, busy)
-            if not busy:
+            if not (arriving or self._explain_new_sound(now_ms, busy) or self._serve_the_rest(now_ms, busy)):
                 self._collect_or_sleep(now_ms)
         self._shut_down()
         watchdog.feed()
@@ -92,6 +91,11 @@ class Loop:
         if now_ms > self._heard_ms + _PAUSE_MS:
             self._paused_ms = now_ms
         return self._paused_ms < now_ms < self._paused_ms + _ARRIVING_MS and not self._box.view.sound
+
+    def _explain_new_sound(self, now_ms: int, busy: bool) -> bool:
+        """Whether the picture of a sound that has just begun is still being drawn or sent."""
+        view = self._box.view
+        return view.sound is not None and view.sound_ms < _EXPLAINING_MS and (busy or self._step_oled(now_ms))
 
     def _turn_box(self, now_ms: int, arriving: bool) -> bool:
         """Return whether more is waiting."""
@@ -120,21 +124,12 @@ class Loop:
 
     def _serve_the_rest(self, now_ms: int, busy: bool) -> bool:
         """Rule 18: each part fails alone. Return whether more is waiting."""
-        oled, drawing = self._hardware.oled, False
         try:
             if self._network:
                 self._network.step(self._box, now_ms)
         except Exception as error:
             self.fail("network", error)
-        try:
-            if oled:
-                drawing = oled.step(now_ms)
-                if self._oled_failed == oled.working:
-                    self._oled_failed = not oled.working
-                    failure = {"record": "failure", "part": "oled", "cause": "no answer"}
-                    self._record(failure if self._oled_failed else {"record": "recovery", "part": "oled"})
-        except Exception as error:
-            self.fail("oled", error)
+        drawing = self._step_oled(now_ms)
         try:
             if self._asked is not None:
                 asked, self._asked = self._asked, None
@@ -148,6 +143,20 @@ class Loop:
         except Exception as error:
             self.fail("flash", error)
         return busy or drawing
+
+    def _step_oled(self, now_ms: int) -> bool:
+        """Return whether it has more to send."""
+        oled, sending = self._hardware.oled, False
+        try:
+            if oled:
+                sending = oled.step(now_ms)
+                if self._oled_failed == oled.working:
+                    self._oled_failed = not oled.working
+                    failure = {"record": "failure", "part": "oled", "cause": "no answer"}
+                    self._record(failure if self._oled_failed else {"record": "recovery", "part": "oled"})
+        except Exception as error:
+            self.fail("oled", error)
+        return sending
 
     def _record(self, record: "Record") -> None:
         self._console.say(record)

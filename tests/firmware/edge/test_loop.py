@@ -49,5 +49,5 @@ def test_noise_that_never_pauses_holds_the_rest_up_for_half_a_second(micropython
     assert run(micropython, compiled, 'b""') == [101, 599, []]
 
 
-def test_a_sound_starts_in_the_same_turn_and_ends_the_wait(micropython, compiled):
-    assert run(micropython, compiled, 'forecast(0, row("6-", 30))') == [101, 200, [200]]
+def test_a_sound_starts_in_the_same_turn_and_only_its_picture_then_comes_first(micropython, compiled):
+    assert run(micropython, compiled, 'forecast(0, row("6-", 30))') == [101, 299, [200]]
