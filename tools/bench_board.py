@@ -16,7 +16,9 @@ from emulator import WIFI, Pico, Send
 from eewbox import auth, heartbeat, jst
 from eewbox.translate import compose
 from eewbox_host.bench import build, console
+from eewbox_host.gateway.parcel import Parcel
 from eewbox_host.japan import tables
+from eewbox_host.telegrams.ledger.bulletin import read
 
 AREA = "222"
 KEY = "5a" * 32
@@ -115,7 +117,9 @@ class Gateway:
         return lambda data: send(answer) if (answer := self.end.receive(data)) else None
 
     def send(self, data: bytes) -> None:
-        self._send(self.end.seal(data))
+        """As the gateway sends a telegram: with what this box's hello has asked for."""
+        (message,) = read(data)
+        self._send(self.end.seal(Parcel(message).for_box(self.end.stations or (), self.end.area)))
 
 
 # --- Trials

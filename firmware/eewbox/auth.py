@@ -1,125 +1,33 @@
-"""Both ends of the keyed link, with no I/O: bytes, nonces and the time go in. See docs/link.md."""
+"""Both ends of the keyed link, with no I/O. A box loads only its own end, from `keyed`. See docs/link.md."""
 
-import binascii
-import hashlib
-import struct
-
-const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
-
-NONCE_BYTES = 16
-MAX_PAYLOAD = 2048
-
-CHALLENGE_MS = 5000  # from one challenge to the next
-TIMELY_MS = 3000  # an answer that takes longer proves nothing
-OVERDUE_MS = 10_000  # with no answer for this long, the connection is dead
-
-MAGIC = b"EEWBOX "
-_OPENING = MAGIC + b"1 "  # the version
-_OPENING_BYTES = len(_OPENING) + 2 * NONCE_BYTES + 1
-
-# A frame is its kind, its payload's length, the payload and a tag. The tag also covers a count, which is not sent.
-_COUNT_BYTES = const(8)
-_KIND_AT = const(0)
-_LENGTH_AT = const(1)
-_HEADER_BYTES = const(3)
-_TAG_BYTES = const(32)
-_HELLO = const(0x48)  # "H"
-_CHALLENGE = const(0x43)  # "C"
-_DATA = const(0x44)  # "D"
-_ANSWER = const(0x41)  # "A"
-
-_BLOCK_BYTES = const(64)  # of SHA-256
-
-
-class Rejected(Exception):
-    """The other end is not to be believed: close the connection. The message quotes nothing that it sent."""
-
-
-class Hmac:
-    """HMAC-SHA256 (RFC 2104), which MicroPython lacks. The pads are worked out once for a key."""
-
-    def __init__(self, key: bytes) -> None:
-        if len(key) > _BLOCK_BYTES:
-            key = hashlib.sha256(key).digest()
-        block = int.from_bytes(key + bytes(_BLOCK_BYTES - len(key)), "big")
-        self._inner, self._outer = [
-            (block ^ int.from_bytes(pad * _BLOCK_BYTES, "big")).to_bytes(_BLOCK_BYTES, "big")
-            for pad in (b"\x36", b"\x5c")  # the RFC's ipad and opad
-        ]
-
-    def digest(self, *message: bytes | memoryview) -> bytes:
-        inner = hashlib.sha256(self._inner)
-        for part in message:
-            inner.update(part)
-        return hashlib.sha256(self._outer + inner.digest()).digest()
-
-
-def hello(stations: tuple[str, ...]) -> bytes:
-    """The line in which a box names its real-time stations, on a keyed link or a plain one."""
-    return " ".join(("STATIONS",) + stations).encode() + b"\n"
+from eewbox import keyed
+from eewbox.keyed import CHALLENGE_MS as CHALLENGE_MS
+from eewbox.keyed import MAGIC as MAGIC
+from eewbox.keyed import MAX_PAYLOAD as MAX_PAYLOAD
+from eewbox.keyed import NONCE_BYTES as NONCE_BYTES
+from eewbox.keyed import OVERDUE_MS as OVERDUE_MS
+from eewbox.keyed import TIMELY_MS as TIMELY_MS
+from eewbox.keyed import BoxEnd as BoxEnd
+from eewbox.keyed import Hmac as Hmac
+from eewbox.keyed import Rejected as Rejected
+from eewbox.keyed import hello as hello
 
 
 def read_hello(text: bytes) -> tuple[str, ...]:
-    """The stations that a hello names. Later lines are left for later versions. Raises Rejected."""
+    """The stations that a hello names in its first line. Raises Rejected."""
     words = text.split(b"\n")[0].split()
     if len(text) > MAX_PAYLOAD or words[:1] != [b"STATIONS"] or not all(w.isdigit() for w in words[1:]):
         raise Rejected("its hello cannot be read")
     return tuple(word.decode() for word in words[1:])
 
 
-class _End:
-    """What the two ends share: the opening lines, and frames under a key and a count for each direction."""
-
-    def __init__(self, key: str, nonce: bytes) -> None:
-        if len(nonce) != NONCE_BYTES:
-            raise ValueError("a nonce has %d bytes" % NONCE_BYTES)
-        self._key = Hmac(binascii.unhexlify(key))
-        self._opening = _OPENING + binascii.hexlify(nonce) + b"\n"
-        self._buffer = b""
-        self._opened = False
-        self._sent = self._received = 0
-
-    def _open(self, is_box: bool) -> bool:
-        """Take the other end's opening line, if it is all here, and derive this connection's keys."""
-        theirs = self._buffer[:_OPENING_BYTES]
-        if not _OPENING.startswith(theirs[: len(_OPENING)]):
-            other_version = theirs.startswith(MAGIC)
-            raise Rejected("it speaks another version" if other_version else "it does not use a key")
-        if len(theirs) < _OPENING_BYTES:
-            return False
-        both = theirs + self._opening if is_box else self._opening + theirs
-        box, gateway = [Hmac(self._key.digest(sender + both)) for sender in (b"box\n", b"gateway\n")]
-        self._ours, self._theirs = (box, gateway) if is_box else (gateway, box)
-        self._buffer, self._opened = self._buffer[_OPENING_BYTES:], True
-        return True
-
-    def _frame(self, kind: int, payload: bytes) -> bytes:
-        signed = struct.pack(">QBH", self._sent, kind, len(payload)) + payload
-        self._sent += 1
-        return signed[_COUNT_BYTES:] + self._ours.digest(signed)
-
-    def _frames(self) -> list[tuple[int, memoryview]]:
-        """The kind and payload of each whole frame in the buffer. Views, since a Pico copies slowly."""
-        buffer, frames = memoryview(self._buffer), []
-        while len(buffer) >= _HEADER_BYTES:
-            end = _HEADER_BYTES + (buffer[_LENGTH_AT] << 8 | buffer[_LENGTH_AT + 1])
-            if end > _HEADER_BYTES + MAX_PAYLOAD:
-                raise Rejected("a frame is longer than %d bytes" % MAX_PAYLOAD)
-            if len(buffer) < end + _TAG_BYTES:
-                break
-            tag = self._theirs.digest(struct.pack(">Q", self._received), buffer[:end])
-            # The first wrong tag ends the connection and its keys, so the time that != takes gives nothing away.
-            if tag != bytes(buffer[end : end + _TAG_BYTES]):
-                raise Rejected("its key differs, or the stream was changed on the way")
-            self._received += 1
-            frames.append((buffer[_KIND_AT], buffer[_HEADER_BYTES:end]))
-            buffer = buffer[end + _TAG_BYTES :]
-        if frames:
-            self._buffer = bytes(buffer)
-        return frames
+def _read_area(text: bytes) -> str | None:
+    """Any other line is left for later versions, and a box whose area is unclear is sent every row."""
+    named = [line[len(b"AREA ") :] for line in text.split(b"\n") if line.startswith(b"AREA ")]
+    return named[0].decode() if len(named) == 1 and len(named[0]) == 3 and named[0].isdigit() else None
 
 
-class GatewayEnd(_End):
+class GatewayEnd(keyed.End):
     """One connection at the gateway. `key` is the setting's hexadecimal; `nonce` is fresh from os.urandom.
 
     Write `greeting`. Pass whatever arrives to `receive`, and write what it returns. Once `stations` is not
@@ -127,21 +35,19 @@ class GatewayEnd(_End):
     """
 
     def __init__(self, key: str, nonce: bytes) -> None:
-        super().__init__(key, nonce)
-        self.greeting = self._opening
+        super().__init__(key, nonce, False)
         self.stations: tuple[str, ...] | None = None
+        self.area: str | None = None  # the only one whose row the box reads, if it has said so
 
     def receive(self, data: bytes) -> bytes:
         """The answers to the box's challenges, to be queued behind all that was sealed. Raises Rejected."""
-        self._buffer = self._buffer + data if self._buffer else data
-        if not self._opened and not self._open(False):
-            return b""
         answers = []
-        for kind, payload in self._frames():
+        for kind, payload in self.frames(data):
             if self.stations is None:
-                self.stations = read_hello(bytes(payload) if kind == _HELLO else b"")
-            elif kind == _CHALLENGE and self._sent:
-                answers.append(self._frame(_ANSWER, b""))
+                text = bytes(payload) if kind == keyed.HELLO else b""
+                self.stations, self.area = read_hello(text), _read_area(text)
+            elif kind == keyed.CHALLENGE and self.sent:
+                answers.append(self.frame(keyed.ANSWER, b""))
         return b"".join(answers)
 
     def seal(self, data: bytes) -> bytes:
@@ -150,54 +56,9 @@ class GatewayEnd(_End):
             raise ValueError("the box has not said hello")
         # The first call answers the hello, but only with its last frame: a go-between that lets just the
         # beginning through must not make the box feel well.
-        last_kind = _DATA if self._sent else _ANSWER
-        return b"".join(
-            [
-                self._frame(_DATA if at + MAX_PAYLOAD < len(data) else last_kind, data[at : at + MAX_PAYLOAD])
-                for at in range(0, len(data) or 1, MAX_PAYLOAD)
-            ]
-        )
-
-
-class BoxEnd(_End):
-    """One connection at the box. Each turn, pass what arrived to `receive`, and write what `send` returns."""
-
-    def __init__(self, key: str, nonce: bytes, stations: tuple[str, ...], now_ms: int) -> None:
-        super().__init__(key, nonce)
-        self.current_ms: int | None = None  # all that the gateway had sent by this time has arrived
-        self._stations = stations
-        self._asked_ms = now_ms
-        self._waiting = True
-
-    @property
-    def refused(self) -> bool:
-        """If the connection ends now, whether that is how a gateway with another key would end it."""
-        return self._sent > 0 and not self._received
-
-    def receive(self, data: bytes, now_ms: int) -> bytes:
-        """The part of the gateway's stream that these bytes complete and prove. Raises Rejected."""
-        self._buffer = self._buffer + data if self._buffer else data
-        if not self._opened and not self._open(True):
-            return b""
-        stream = bytearray()
-        for kind, payload in self._frames():
-            if kind == _ANSWER and self._waiting:
-                self._waiting = False
-                if now_ms - self._asked_ms <= TIMELY_MS:
-                    self.current_ms = self._asked_ms
-            if kind in (_DATA, _ANSWER):
-                stream.extend(payload)
-        return bytes(stream)
-
-    def send(self, now_ms: int) -> bytes:
-        """The hello or a challenge, when one is due."""
-        if self._opened and not self._sent:
-            self._asked_ms = now_ms
-            return self._opening + self._frame(_HELLO, hello(self._stations))
-        if self._waiting or now_ms < self._asked_ms + CHALLENGE_MS:
-            return b""
-        self._asked_ms, self._waiting = now_ms, True
-        return self._frame(_CHALLENGE, b"")
-
-    def overdue(self, now_ms: int) -> bool:
-        return self._waiting and now_ms >= self._asked_ms + OVERDUE_MS
+        last_kind = keyed.DATA if self.sent else keyed.ANSWER
+        frames = []
+        for at in range(0, len(data) or 1, MAX_PAYLOAD):
+            kind = keyed.DATA if at + MAX_PAYLOAD < len(data) else last_kind
+            frames.append(self.frame(kind, data[at : at + MAX_PAYLOAD]))
+        return b"".join(frames)

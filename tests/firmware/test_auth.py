@@ -72,6 +72,17 @@ def test_the_bytes_are_those_of_the_manual():
     assert box.send(5000) == frame(b"box\n", 1, b"C", b"")
 
 
+@pytest.mark.parametrize(
+    ("area", "understood"),
+    [("222", "222"), (None, None), ("22", None), ("2x2", None), ("222\nAREA 220", None)],
+)
+def test_an_area_that_is_unclear_is_no_area(area, understood):
+    gateway, box = auth.GatewayEnd(KEY, os.urandom(16)), auth.BoxEnd(KEY, os.urandom(16), (), 0, area)
+    box.receive(gateway.greeting, 0)
+    gateway.receive(box.send(0))
+    assert (gateway.stations, gateway.area) == ((), understood)
+
+
 @pytest.mark.parametrize("size", [0, 1, 2048, 2049, 9000])
 @pytest.mark.parametrize("cut", [1, 700, 20_000])
 def test_any_stream_arrives_however_it_is_cut(size, cut):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import subprocess
 import sys
 import tarfile
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from cases.writing import heartbeat
+from eewbox import auth
 from eewbox_host.gateway.parcel import Parcel
 from eewbox_host.japan import tables
 from eewbox_host.telegrams.ledger.bulletin import read
@@ -36,8 +38,8 @@ print(json.dumps([states, sorted(rows, key=lambda row: row["place"])]))
 
 
 @pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    """Runs a program that can import only the released firmware and its cases, and gives what it prints."""
+def folder(tmp_path_factory):
+    """The released firmware and its cases."""
     command = ["git", "archive", RELEASE, "firmware/eewbox", "tests/cases"]
     try:
         archive = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, check=True)
@@ -49,6 +51,12 @@ def released(tmp_path_factory):
             path = folder.joinpath(*Path(member.name).parts[1:])
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(files.extractfile(member).read())
+    return folder
+
+
+@pytest.fixture(scope="module")
+def released(folder):
+    """Runs a program that can import only those, and gives what it prints."""
 
     def play(data, *boxes):
         given = json.dumps([data.decode(), boxes])
@@ -111,5 +119,19 @@ def test_the_health_of_the_other_notices_is_passed_over(released):
 def test_a_warning_whose_forecast_has_no_number_sounds_once_it_has_passed_a_gateway(released):
     data = jma.for_box(jma.eew(jma.area(), title=jma.WARNING))
     data = re.sub(rb" NCN\S+ ", b" NCN0// ", data)
-    passed = Parcel(*read(data)).for_stations(())
+    passed = Parcel(*read(data)).for_box(())
     assert b" NCN0// " in data and released(passed, {})[0][0]["level"] == "alarm"
+
+
+@pytest.mark.parametrize("released_end", ["box", "gateway"])
+def test_either_end_of_the_keyed_link_may_be_the_released_one(folder, released_end):
+    old, key, stations = runpy.run_path(folder / "eewbox" / "auth.py"), "5a" * 32, ("0410600",)
+    if released_end == "box":
+        box, gateway = old["BoxEnd"](key, bytes(16), stations, 0), auth.GatewayEnd(key, b"n" * 16)
+    else:
+        box, gateway = auth.BoxEnd(key, bytes(16), stations, 0, "222"), old["GatewayEnd"](key, b"n" * 16)
+    box.receive(gateway.greeting, 0)
+    gateway.receive(box.send(0))
+    assert (gateway.stations, getattr(gateway, "area", None)) == (stations, None)
+    assert (box.receive(gateway.seal(b"every row"), 10), box.current_ms) == (b"every row", 0)
+    assert {name for name in old if name[0] != "_"} - {"binascii", "hashlib", "struct"} <= set(vars(auth))

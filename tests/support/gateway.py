@@ -76,7 +76,7 @@ def code(data):
 class Client:
     """Reads a gateway as a box would. `got` is every telegram but the heartbeats and the `all_clears`."""
 
-    def __init__(self, port, key=None, stations=(), source="127.0.0.1", reads=True):
+    def __init__(self, port, key=None, stations=(), source="127.0.0.1", reads=True, area=None):
         self.got, self.beats, self.raw, self.closed = [], [], b"", False
         self.all_clears = []
         self.socket = socket.socket()
@@ -84,7 +84,7 @@ class Client:
             self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2048)
         self.socket.bind((source, 0))
         self.socket.connect(("127.0.0.1", port))
-        self._end = key and auth.BoxEnd(key, os.urandom(auth.NONCE_BYTES), stations, 0)
+        self._end = key and auth.BoxEnd(key, os.urandom(auth.NONCE_BYTES), stations, 0, area)
         if stations and not key:
             self.socket.sendall(auth.hello(stations))
         if reads:

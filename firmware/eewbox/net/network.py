@@ -1,7 +1,6 @@
 """All that the box does over Wi-Fi. Each part is imported only if the settings use it, to spare the heap."""
 
 from eewbox.defaults import Settings
-from eewbox.net.tls_reserve import Reserve
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +22,11 @@ class Network:
         self._keyed = bool(settings.servers and settings.key)
         if not settings.wifi_ssid:
             return
-        reserve = Reserve() if settings.wolfx_url else None  # before the imports below cut the heap up
+        reserve = None
+        if settings.wolfx_url:
+            from eewbox.net.tls_reserve import Reserve
+
+            reserve = Reserve()  # before the imports below cut the heap up
         from eewbox.net import wifi
 
         self._wifi = wifi.Wifi(settings.wifi_ssid, settings.wifi_password)
@@ -33,7 +36,7 @@ class Network:
 
             stations = Site(settings).stations
             for host, port in settings.servers:
-                self.links.append(tcp.TcpLink(host, port, settings.key, stations, self._wifi))
+                self.links.append(tcp.TcpLink(host, port, settings.key, stations, self._wifi, settings.area))
         if settings.ntp_server:
             from eewbox.net import ntp
 

@@ -2,7 +2,7 @@
 
 import os
 
-from eewbox import auth
+from eewbox import keyed
 from eewbox.health import SILENCE_MS
 from eewbox.net.dial import Dialler, Down, Wire
 
@@ -33,15 +33,16 @@ class TcpLink:
         key: str | None = None,
         stations: tuple[str, ...] = (),
         wifi: "Wifi | None" = None,
+        area: str | None = None,
     ) -> None:
         self.name = "%s:%d" % (host, port)
         self.silence_ms = SILENCE_MS
         self.trouble = ""
-        self._key, self._stations = key, stations
+        self._key, self._stations, self._area = key, stations, area
         self._dialler = Dialler(host, port, wifi, _MAX_PAUSE_MS, _LASTING_MS)
         self._wire: Wire | None = None
         self._delivered = False  # anything, from this connection
-        self._end: auth.BoxEnd | None = None
+        self._end: keyed.BoxEnd | None = None
         self._alive_until_ms = 0  # keyed: by the last timely answer
         self._quiet_ms = 0  # plain: when the connection counts as dead
         self._spare: Wire | None = None  # plain: its replacement
@@ -82,12 +83,13 @@ class TcpLink:
         if self._wire:
             self.trouble = self.trouble if self.trouble == "bad key" else "silent"  # until it is heard
             if self._key:
-                self._end = auth.BoxEnd(self._key, os.urandom(auth.NONCE_BYTES), self._stations, now_ms)
+                nonce = os.urandom(keyed.NONCE_BYTES)
+                self._end = keyed.BoxEnd(self._key, nonce, self._stations, now_ms, self._area)
 
     def _dial(self, now_ms: int) -> Wire | None:
         wire = self._dialler.dial(now_ms)
         if wire and self._stations and not self._key:
-            wire.write(auth.hello(self._stations))
+            wire.write(keyed.hello(self._stations))
         return wire
 
     def _replace(self, wire: Wire | None, now_ms: int) -> bytes:
@@ -97,11 +99,11 @@ class TcpLink:
         delivered, self._delivered = self._delivered, False
         return _SEAM if delivered else b""
 
-    def _read_keyed(self, wire: Wire, end: auth.BoxEnd, now_ms: int) -> bytes:
+    def _read_keyed(self, wire: Wire, end: keyed.BoxEnd, now_ms: int) -> bytes:
         try:
             data = wire.read(_READ_BYTES)
             stream = end.receive(data, now_ms) if data else b""
-        except auth.Rejected:
+        except keyed.Rejected:
             raise Down("bad key")
         except Down:
             raise Down("bad key" if end.refused else "refused")
@@ -123,7 +125,7 @@ class TcpLink:
         data = wire.read(_READ_BYTES)
         if not data:
             return self._renew(now_ms) if now_ms >= self._quiet_ms else b""
-        if not self._delivered and data.startswith(auth.MAGIC):
+        if not self._delivered and data.startswith(keyed.MAGIC):
             raise Down("bad key")  # this gateway wants one
         if self._spare:
             self._spare.close()

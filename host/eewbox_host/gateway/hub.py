@@ -23,6 +23,7 @@ ASKING_S = 15  # after a start, the longest that the feeds are waited for
 
 class Box(Protocol):
     stations: tuple[str, ...]
+    area: str | None
 
     def send(self, source: str, data: bytes) -> None:
         """It never waits."""
@@ -96,7 +97,7 @@ class Hub:
     def _forward(self, message: Telegram, source: str) -> None:
         parcel = Parcel(message)
         for box in list(self.boxes):
-            box.send(source, parcel.for_stations(box.stations))
+            box.send(source, parcel.for_box(box.stations, box.area))
         self._remember(message)
 
     def _remember(self, message: Telegram) -> None:
@@ -108,7 +109,7 @@ class Hub:
 
     def greeting(self, box: Box) -> list[bytes]:
         """The time comes first, so that the box can tell how old the rest is."""
-        told = [Parcel(message).for_stations(box.stations) for message in self.ledger.telegrams()]
+        told = [Parcel(message).for_box(box.stations, box.area) for message in self.ledger.telegrams()]
         return [self._heartbeat(), *told]
 
     def attach(self, box: Box) -> None:

@@ -30,6 +30,10 @@ _IDLE_S = 0.02
 
 
 class SerialBox:
+    area: str | None = (
+        None  # only the box itself can be believed about that, and on this link it says nothing
+    )
+
     def __init__(self, hub: Hub, url: str, baud: int, stations: tuple[str, ...]) -> None:
         self.stations = stations
         self._hub, self._url, self._baud = hub, url, baud

@@ -104,6 +104,7 @@ class Listener:
 
 class Connection(asyncio.Protocol):
     stations: tuple[str, ...] = ()
+    area: str | None = None
 
     def __init__(self, listener: Listener) -> None:
         self._listener, self._hub = listener, listener.hub
@@ -157,7 +158,7 @@ class Connection(asyncio.Protocol):
             self._heard = clocks.steady()
             self._transport.write(answers)
         if not known and end.stations is not None:
-            self.stations = end.stations
+            self.stations, self.area = end.stations, end.area
             self._listener.trust(self)
             self._greet()
 

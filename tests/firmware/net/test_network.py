@@ -59,6 +59,7 @@ def test_two_keyed_servers(micropython, tmp_path):
             both = [first, second]
             wait(rig, both, lambda: all(each.peers and each.peers[-1].end.stations == () for each in both))
             for server in both:
+                assert server.peers[-1].end.area == "222"
                 server.peers[-1].send(ALARM)
             wait(rig, both, lambda: sum(record["record"] == "telegram" for record in rig.records) == 2)
             rig.wait(lambda: rig.sounded)

@@ -118,3 +118,16 @@ def test_each_box_gets_only_its_own_stations(world, key):
         b"EIP 1002000 P45 ",
         b"",
     ]
+
+
+def test_a_box_that_names_its_area_gets_only_that_row_then_and_on_connecting_later(world):
+    server = world.server(JmaSocket)
+    gateway = world.gateway(server, key=KEY)
+    clients = [gateway.client(area=area) for area in ("222", "300", None)]
+    until(lambda: len(gateway._gateway.hub.boxes) == len(clients))
+    whole = code(report(rows=[("220", 4), ("222", 6)]))
+    server.report(whole + b"9999=")
+    heading = whole.partition(b"EBI ")[0]
+    wanted = [heading + b"EBI 222 S5+5+ 120040 10 ", heading, whole]
+    assert [client.codes(1)[0] for client in clients] == wanted
+    assert gateway.client(area="222").codes(1) == wanted[:1]
