@@ -1,22 +1,25 @@
 """A firmware module without what only its readers need, since a board keeps all that it loads in its heap.
 
-Types go, with the imports that serve only them. A board also keeps each distinct name for good, so every
-module's private values, attributes and parameters take their names from one short list. Functions and classes
-keep theirs, which the log of a failure gives.
+Types go, with the imports that serve only them, and private literals take the place of their names.
+A board keeps each distinct name for good, so every module's other private values, attributes and parameters
+take theirs from one short list. Functions and classes keep their own, which the log of a failure gives.
 """
 
 import ast
+from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 from string import ascii_lowercase
 
 _FOR_CPYTHON = ("TYPE_CHECKING", "const")  # assigned in the source only so that it runs there too
+_LITERAL = (ast.Constant, ast.Tuple, ast.Load)
 
 
 def stripped(source: str) -> str:
     """Source that does the same, unless it reaches a private name through a string or from another module."""
     module = _WithoutTypes().visit(ast.parse(source))
     _drop_unused_imports(module)
+    module = _Inlined(_private_literals(module)).visit(module)
     _shorten_private_names(module)
     _shorten_private_parameters(module)
     return ast.unparse(ast.fix_missing_locations(module))
@@ -52,6 +55,30 @@ def _drop_unused_imports(module: ast.Module) -> None:
 
 def _is_private(name: str) -> bool:
     return name.startswith("_") and not name.endswith("_")
+
+
+def _private_literals(module: ast.Module) -> dict[str, ast.expr]:
+    """The private names that are given one value that cannot change. const() does this for whole numbers alone."""
+    names = [node for node in ast.walk(module) if isinstance(node, ast.Name)]
+    stores = Counter(name.id for name in names if not isinstance(name.ctx, ast.Load))
+    found = {}
+    for statement in module.body:
+        if isinstance(statement, ast.Assign) and isinstance(target := statement.targets[0], ast.Name):
+            fixed = all(isinstance(node, _LITERAL) for node in ast.walk(statement.value))
+            if fixed and _is_private(target.id) and stores[target.id] == len(statement.targets) == 1:
+                found[target.id] = statement.value
+    return found
+
+
+class _Inlined(ast.NodeTransformer):
+    def __init__(self, literals: dict[str, ast.expr]) -> None:
+        self._literals = literals
+
+    def visit_Assign(self, node: ast.Assign) -> ast.AST:
+        return ast.Pass() if ast.unparse(node.targets[0]) in self._literals else self.generic_visit(node)
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        return self._literals.get(node.id, node)
 
 
 def _short_names() -> Iterator[str]:
