@@ -1,6 +1,6 @@
 """The application: links in, panel out. A board and the simulator both drive it through `step`."""
 
-from eewbox import drill, heartbeat, intensity, jst, notice, panel, screen, telegram
+from eewbox import heartbeat, intensity, jst, notice, panel, screen, telegram
 from eewbox.alert import Alerts
 from eewbox.clock import Clock
 from eewbox.defaults import Settings
@@ -61,6 +61,7 @@ class Box:
     def __init__(
         self, settings: Settings, hardware: "Hardware", links: "Sequence[Link]", restart: str | None = None
     ) -> None:
+        _load_features(settings)
         self.settings = settings
         self.clock = Clock()
         self.site = Site(settings)
@@ -195,6 +196,8 @@ class Box:
         elif self._may_drill and now_ms >= self._pressed_ms + LONG_PRESS_MS:
             self._may_drill = False
             if self.settings.area and not self.alerts.live_alert(now_ms, self.clock.trusted_ms(now_ms)):
+                from eewbox import drill
+
                 self._records.append({"record": "button", "action": "drill"})
                 time = self.clock.time(now_ms) or now_ms // 1000
                 self._take(telegram.decode(drill.telegram(self.settings.area, time)), False, "button", now_ms)
@@ -310,6 +313,17 @@ class Box:
             "notices": [_describe(shown) for shown in view.notices],
             "notices_down": view.notices_down,
         }
+
+
+def _load_features(settings: Settings) -> None:
+    """These are imported where they are used. Loaded at the start, they never make a warning wait for flash."""
+    if settings.coast:
+        __import__("eewbox.display.tsunami_pages")
+    if settings.municipality or settings.volcanoes:
+        __import__("eewbox.volcano")
+        __import__("eewbox.display.volcano_pages")
+    if settings.language == "en":
+        __import__("eewbox.display.english")
 
 
 def _describe(shown: notice.Notice) -> "Record":

@@ -10,30 +10,17 @@ const = int  # MicroPython's compiler puts the number in place of each const(), 
 # The grades of each kind, in rising order. A quake's grade is the intensity observed here.
 TSUNAMI_GRADES = ("advisory", "warning", "major_warning")
 NANKAI_GRADES = ("investigating", "attention", "alert")
-VOLCANO_GRADES = ("warning", "flash", "ashfall")  # not an order: each stands by itself
-ASH_GRADES = ("ash_advisory", "ash_warning", "ash_emergency")
-ASH_SLOT = "V000K4"  # ash warnings name no volcano: one telegram has the whole country
 
 _NANKAI_DAYS = (1, 7, 14)  # how long each of its grades lasts
 _SUBSEQUENT_DAYS = const(7)
 _QUAKE_S = const(600)
-# Rule 19: from this alert level, an eruption warning is one for residential areas.
-_RESIDENTIAL_LEVEL = const(4)
 
 _TAG = const(1)  # most tokens open with one letter, as G2, H3 and S5- do
 _LONGEST_ROW = const(48)
 _LONGEST_HEIGHT = const(5)
 _EVENT_ID = const(14)  # digits
 
-# A municipality's code has two digits for the prefecture, three for the town, and two for a part of the town.
-_TOWN_AT = const(2)
-_PART_AT = const(5)
-_FIRST_CITY = const(100)  # a prefecture's designated cities and their wards are its towns 100 to 199
-
 _GRADE = Fields("G# grade")
-_VOLCANO = Fields("V### volcano, K# kind")
-_VOLCANO_STATE = Fields("G# grade, L? alert level")
-_LOWERED, _FOR_RESIDENTS = b"G0", b"G2"
 _QUAKE = Fields("ND############## event ID, ??? epicentre, ??? depth, ?? magnitude, T* tsunami")
 
 
@@ -124,56 +111,9 @@ def _subsequent_quake(notice: Notice, code: bytes, settings: Settings) -> bool:
 
 
 def _volcano(notice: Notice, code: bytes, settings: Settings) -> bool:
-    at = BODY + _VOLCANO.width
-    grade, level = _VOLCANO_STATE.read(code, at)
-    at += _VOLCANO_STATE.width
-    until = code[at : code.find(b" ", at)]
-    notice.until = None if until == b"/" else read_time("expiry", until)
-    notice.level = read_count(level[_TAG:])
-    here = any(
-        _row(code, place, at, count=0) is not None for place in _municipality_codes(settings.municipality)
-    )
-    if grade != _LOWERED and (here or notice.subject in settings.volcanoes):
-        kind = int(notice.slot[-1])  # K1, K2 or K3
-        notice.grade = VOLCANO_GRADES[kind - 1]
-    if here and notice.grade == "warning":  # rule 19
-        notice.residential = grade == _FOR_RESIDENTS or (notice.level or 0) >= _RESIDENTIAL_LEVEL
-    return True
+    from eewbox import volcano
 
-
-def _ash(notice: Notice, code: bytes, settings: Settings) -> bool:
-    """Each grade is followed by its municipalities, a prefecture to a token: G2 46:203,214 G1 45:201."""
-    at = BODY + _VOLCANO.width
-    grade, _ = _VOLCANO_STATE.read(code, at)
-    if grade == _LOWERED:
-        return True
-    places = _municipality_codes(settings.municipality)
-    prefecture = (" %s:" % places[0][:_TOWN_AT]).encode()
-    wanted = [ash_code(place).encode() for place in places]
-    while not notice.grade and (at := code.find(prefecture, at + 1)) >= 0:
-        listed = code[at + len(prefecture) : code.find(b" ", at + 1)].split(b",")
-        if any(place in listed for place in wanted):
-            grade_at = code.rfind(b" G", 0, at) + 1
-            notice.grade = _grade(code[grade_at : code.find(b" ", grade_at)], ASH_GRADES)
-    return True
-
-
-def ash_code(municipality: str) -> str:
-    """Its code without the prefecture or a final 00, so that the whole country fits a box's telegram."""
-    return municipality[_TOWN_AT:_PART_AT] if municipality.endswith("00") else municipality[_TOWN_AT:]
-
-
-def _municipality_codes(code: str | None) -> tuple[str, ...]:
-    """A ward is also its city, which volcano bulletins name in its place."""
-    if not code:
-        return ()
-    prefecture, town = code[:_TOWN_AT], int(code[_TOWN_AT:_PART_AT])
-    if not _FIRST_CITY <= town < 2 * _FIRST_CITY or prefecture == "13":  # Tokyo's wards stand by themselves
-        return (code, code[:_PART_AT] + "00")
-    # The further cities of Kanagawa, Shizuoka, Osaka and Fukuoka.
-    cities = {"14": (130, 150), "22": (130,), "27": (140,), "40": (130,)}.get(prefecture, ())
-    city = max([_FIRST_CITY] + [number for number in cities if number <= town])
-    return code, "%s%d00" % (prefecture, city)
+    return volcano.read(notice, code, settings)
 
 
 def _quake(notice: Notice, code: bytes, settings: Settings) -> bool:
@@ -213,20 +153,15 @@ def decode(telegram: Telegram, settings: Settings) -> Notice | None:
     if kind == "tsunami":
         notice.subject = settings.coast or ""
         wanted = bool(settings.coast)
-    elif kind == "volcano":
-        volcano, sort = _VOLCANO.read(code, BODY)
-        notice.subject, notice.slot = volcano[_TAG:].decode(), (volcano + sort).decode()
-        if notice.slot == ASH_SLOT:
-            notice.subject, read, wanted = "", _ash, bool(settings.municipality)
-        else:
-            wanted = sort in (b"K1", b"K2", b"K3") and bool(
-                settings.municipality or notice.subject in settings.volcanoes
-            )
     elif kind == "quake":
         at = BODY + len(b"ND")
         event = code[at : at + _EVENT_ID]
         notice.subject = event.decode() if event.isdigit() else ""
         wanted = True
+    elif kind == "volcano":  # of which even a cancel must say which notice it means
+        return (
+            notice if (settings.municipality or settings.volcanoes) and read(notice, code, settings) else None
+        )
     else:
         wanted = getattr(settings, kind)
     return notice if wanted and (telegram.cancelled or read(notice, code, settings)) else None

@@ -7,7 +7,7 @@ and builds no text. `draw` runs only when those values have changed.
 from eewbox.defaults import Settings
 from eewbox.display import pages
 from eewbox.display.canvas import HEIGHT, WIDTH
-from eewbox.notice import ASH_SLOT, Notice
+from eewbox.notice import Notice
 from eewbox.view import View
 
 TYPE_CHECKING = False
@@ -66,15 +66,20 @@ def _quiet(view: View, settings: Settings) -> "Scene":
 
 def _notice(notice: Notice, now_ms: int) -> "Scene":
     """A notice can change in place, so a scene holds its values and not the notice."""
-    if notice.urgent:
-        blink = now_ms // _BLINK_MS % 2
-        return pages.tsunami_warning, (notice.grade, notice.subject, notice.height, notice.arrival, blink)
     if notice.kind == "tsunami":
-        return pages.tsunami_advisory, (notice.subject, notice.height, notice.arrival)
-    if notice.slot == ASH_SLOT:
-        return pages.ash, (notice.grade,)
+        from eewbox.display import tsunami_pages
+
+        if not notice.urgent:
+            return tsunami_pages.advisory, (notice.subject, notice.height, notice.arrival)
+        blink = now_ms // _BLINK_MS % 2
+        return tsunami_pages.warning, (notice.grade, notice.subject, notice.height, notice.arrival, blink)
     if notice.kind == "volcano":
-        return pages.volcano, (notice.grade, notice.subject, notice.level, notice.residential)
+        from eewbox.display import volcano_pages
+        from eewbox.volcano import ASH_SLOT
+
+        if notice.slot == ASH_SLOT:
+            return volcano_pages.ash, (notice.grade,)
+        return volcano_pages.volcano, (notice.grade, notice.subject, notice.level, notice.residential)
     if notice.kind == "quake":
         return pages.observed, (
             notice.grade,

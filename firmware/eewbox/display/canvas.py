@@ -27,32 +27,6 @@ _READS_A_TURN = const(3)
 _UNREADABLE = b"\x06\xfc\xfc\xfc\xfc\xfc\x00\x03\x03\x03\x03\x03\x00"  # a solid block
 _SPACE = b"\x03" + bytes(6)
 
-# With no glyphs, the intensity and the seconds are still shown: (x, y, width, height) of seven segments.
-_SEGMENTS = (
-    (0, 0, 4, 4),
-    (3, 0, 1, 18),
-    (3, 14, 1, 18),
-    (0, 28, 4, 4),
-    (0, 14, 1, 18),
-    (0, 0, 1, 18),
-    (0, 14, 4, 4),
-)
-_LIT = b"\x3f\x06\x5b\x4f\x66\x6d\x7d\x07\x7f\x6f"
-
-# JMA's English is long for a line of 24 letters.
-_SHORTER = (
-    (" Prefecture", ""),
-    ("Off the Coast of", "Off"),
-    ("Adjacent Sea of", "Near"),
-    ("Adjacent", "Near"),
-    (" Region", ""),
-    ("Area along ", ""),
-)
-_BEARINGS = {
-    "north": "N", "northeast": "NE", "east": "E", "southeast": "SE",
-    "south": "S", "southwest": "SW", "west": "W", "northwest": "NW",
-}  # fmt: skip
-
 
 def _bitmap(key: str) -> bytes | None:
     try:
@@ -61,24 +35,10 @@ def _bitmap(key: str) -> bytes | None:
         return None
 
 
-def _short(name: str) -> str:
-    for long, short in _SHORTER:
-        name = name.replace(long, short)
-    words = name.replace(" the ", " ").split(" ", 4)
-    if words[0] == "Off" and words[1] in _BEARINGS:
-        return "%s of %s" % (_BEARINGS[words[1]], words[4])
-    return name
+def _spare_digit(digit: str, across: int) -> bytes:
+    from eewbox.display import spare_digits
 
-
-def _segments(digit: str, width: int) -> bytes:
-    columns = [0] * 4
-    for number, (x, y, across, down) in enumerate(_SEGMENTS):
-        if digit.isdigit() and _LIT[int(digit)] >> number & 1:
-            for column in range(x, x + across):
-                columns[column] |= (1 << down) - 1 << y
-    step = width // 5
-    pages = [bytes((column >> top & 0xFF,)) * step for top in (0, 8, 16, 24) for column in columns + [0]]
-    return bytes((5 * step,)) + b"".join(pages)
+    return spare_digits.bitmap(digit, across)
 
 
 def width(bitmaps: "Sequence[bytes]") -> int:
@@ -119,7 +79,7 @@ class Canvas:
     def numerals(self, text: str) -> list[bytes]:
         """32 pixels high. Three digits are narrow, and take the room of two."""
         face, pitch = ("N", 15) if len(text) == 3 else ("L", 22)
-        return [_bitmap(face + digit) or _segments(digit, pitch) for digit in text]
+        return [_bitmap(face + digit) or _spare_digit(digit, pitch) for digit in text]
 
     def gather(self, *parts: "Part") -> "Generator[None, None, list[bytes]]":
         """The bitmaps of a line of text, with a space between its parts."""
@@ -136,7 +96,10 @@ class Canvas:
                 continue
             else:
                 text = names.name(part[0], part[1], self.language) or part[1]
-                text = _short(text) if self.language == "en" else text
+                if self.language == "en":
+                    from eewbox.display import english
+
+                    text = english.short(text)
                 yield
             for at in range(len(text)):
                 character = text[at : at + 1]  # MicroPython keeps for ever each one that iterating gives

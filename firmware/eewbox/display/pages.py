@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
 _HEADING = const(16)  # rows; on a two-colour display these are the yellow ones
-_MIDDLE = const(18)
-_MIDDLE_ROWS = const(32)
-_FOOT = const(52)
+MIDDLE = const(18)
+MIDDLE_ROWS = const(32)
+FOOT = const(52)
 _HALF = const(64)
 _DRILL = const(36)  # columns of the heading that a drill's mark takes
 _SLACK = const(4)  # columns by which a quiet screen wanders
@@ -35,16 +35,9 @@ _ADVICE = {
     "attention": "be prepared",
     "investigating": "await news",
     "advisory": "be prepared",
-    "warning": "follow officials",
-    "flash": "take cover",
-    "ashfall": "stay in",
-    "ash_advisory": "stay in",
-    "ash_warning": "stay in",
-    "ash_emergency": "follow officials",
 }
 # Where 弱 or 強 goes when it is alone and when it is above "or more", and where that goes.
 _SIGN_ROWS = {"ja": (34, 18, 38), "en": (26, 17, 29)}
-_OVER = {"ja": "m超", "en": "m+"}
 _DEPTH = {"ja": "深さ%dkm", "en": "(%d km deep)"}
 _REMEDIES = {"eew_feed": "check gateway", "tsunami_feed": "check gateway", "clock": "check time"}
 
@@ -97,27 +90,27 @@ class Page(Canvas):
         left, right = 0, WIDTH
         tag = "mark tsunami " + self.tsunami if self.tsunami else tag
         if tag:
-            left = self.put([self.phrase(tag)], 0, _FOOT - 1) + 2
+            left = self.put([self.phrase(tag)], 0, FOOT - 1) + 2
             yield
         if self._faulty:
             mark = yield from self.gather("⚠")
             right -= width(mark)
-            self.put(mark, right + 1, _FOOT)
+            self.put(mark, right + 1, FOOT)
             yield
         bitmaps = yield from self.gather(*parts)
         if extra:
             longer = bitmaps + (yield from self.gather("", extra))
             bitmaps = longer if width(longer) <= right - left else bitmaps
         if max([bitmap[_COLUMNS] for bitmap in bitmaps] + [0]) <= right - left:  # a phrase cannot be broken
-            yield from self.lines(bitmaps, left, _FOOT, right - left)
+            yield from self.lines(bitmaps, left, FOOT, right - left)
 
     def intensity(self, name: str, or_more: bool = False, estimated: bool = False) -> "Steps":
         """The left half of the middle."""
-        x = self.put([self.phrase("estimate" if estimated else "intensity")], 0, _MIDDLE)
+        x = self.put([self.phrase("estimate" if estimated else "intensity")], 0, MIDDLE)
         if estimated:
-            self.band(0, _MIDDLE, x, _MIDDLE_ROWS)
+            self.band(0, MIDDLE, x, MIDDLE_ROWS)
         yield
-        x = self.put(self.numerals(name[0]), x + (1 if or_more or name[1:] else 8), _MIDDLE)
+        x = self.put(self.numerals(name[0]), x + (1 if or_more or name[1:] else 8), MIDDLE)
         self._divide()
         yield
         alone, above, below = _SIGN_ROWS[self.language]
@@ -129,16 +122,16 @@ class Page(Canvas):
     def warning(self, long_period: int | None) -> "Steps":
         """The left half of the middle, in place of an intensity."""
         if long_period:
-            x = self.put([self.phrase("long period")], 0, _MIDDLE + 4)
+            x = self.put([self.phrase("long period")], 0, MIDDLE + 4)
             yield
-            self.put(self.numerals(str(long_period)), x + 1, _MIDDLE)
+            self.put(self.numerals(str(long_period)), x + 1, MIDDLE)
         else:
-            self.put([self.phrase("warned half")], 0, _MIDDLE, _HALF - 3)
+            self.put([self.phrase("warned half")], 0, MIDDLE, _HALF - 3)
         self._divide()
         yield
 
     def _divide(self) -> None:
-        self.band(_HALF - 2, _MIDDLE + 2, 1, _MIDDLE_ROWS - 4)
+        self.band(_HALF - 2, MIDDLE + 2, 1, MIDDLE_ROWS - 4)
 
 
 def _place(epicentre: str | None) -> "Part":
@@ -149,7 +142,7 @@ def _magnitude(tenths: int | None) -> str:
     return "" if tenths is None else "M%d.%d" % divmod(tenths, 10)
 
 
-def _clock(time: int) -> str:
+def clock(time: int) -> str:
     return "%02d:%02d" % divmod(time // 60 % _DAY_MINUTES, 60)
 
 
@@ -172,12 +165,12 @@ def quake(
     place = _place(epicentre)
     shown = figure(level, intensity, long_period)
     if shown == "intensity" and intensity is None:
-        yield from page.text((place, _magnitude(magnitude)) if magnitude else (place,), _MIDDLE + 4, 2)
+        yield from page.text((place, _magnitude(magnitude)) if magnitude else (place,), MIDDLE + 4, 2)
         yield from page.foot((("no forecast",),))
         return
     estimated = estimated and shown == "intensity"
     if shown == "warning" and countdown is None and not imminent:
-        yield from page.word("warned", 0, _MIDDLE, WIDTH)
+        yield from page.word("warned", 0, MIDDLE, WIDTH)
     else:
         if shown == "intensity":
             yield from page.intensity(NAMES[intensity or 0], or_more, estimated)
@@ -187,76 +180,30 @@ def quake(
             digits = page.numerals(str(min(countdown, 999)))
             yield
             unit = page.phrase("seconds")
-            x = page.put(digits, _HALF, _MIDDLE, _HALF - unit[_COLUMNS])
-            page.put([unit], x, _MIDDLE + 16)
+            x = page.put(digits, _HALF, MIDDLE, _HALF - unit[_COLUMNS])
+            page.put([unit], x, MIDDLE + 16)
             yield
         elif countdown is None and not imminent:
-            yield from page.word("no countdown", _HALF, _MIDDLE + 4, _HALF)
+            yield from page.word("no countdown", _HALF, MIDDLE + 4, _HALF)
         else:
-            yield from page.word("imminent" if imminent else "arrived", _HALF, _MIDDLE, _HALF)
+            yield from page.word("imminent" if imminent else "arrived", _HALF, MIDDLE, _HALF)
     yield from page.foot((place,), _magnitude(magnitude), "own estimate" if estimated else "")
 
 
 def cancel(page: Page) -> "Steps":
     yield from page.heading("early warning", False)
-    yield from page.word("cancelled", 0, _MIDDLE, WIDTH)
+    yield from page.word("cancelled", 0, MIDDLE, WIDTH)
     yield from page.foot((("stand down",),))
 
 
 # --- Notices
 
 
-def _wave(page: Page, height: str | None, arrival: int | str | None) -> "list[Part]":
-    parts: list[Part] = []
-    if height in ("HIGH", "HUGE"):
-        parts.append((height,))
-    elif height:
-        parts.append(height[:-1] + _OVER[page.language] if height.endswith("+") else height + "m")
-    if isinstance(arrival, str):
-        parts += ["", (arrival,)]
-    elif arrival is not None:
-        parts += ["", _clock(arrival), ("due",)]
-    return parts if height else parts[1:]
-
-
-def tsunami_warning(
-    page: Page, grade: str, coast: str, height: str | None, arrival: int | str | None, blink: int
-) -> "Steps":
-    yield from page.heading("tsunami " + grade, True)
-    yield from page.word("evacuate", 0, _MIDDLE, WIDTH)
-    if blink:
-        page.band(0, _MIDDLE - 1, WIDTH, _MIDDLE_ROWS + 2)
-    yield from page.foot(_wave(page, height, arrival) or (("coast", coast),))
-
-
-def tsunami_advisory(page: Page, coast: str, height: str | None, arrival: int | str | None) -> "Steps":
-    yield from page.heading("tsunami advisory", False)
-    yield from page.word("leave the shore", 0, _MIDDLE + 2, WIDTH)
-    yield from page.text((("coast", coast),), _FOOT - LINE)
-    yield from page.foot(_wave(page, height, arrival))
-
-
 def outlook(page: Page, kind: str, grade: str) -> "Steps":
     """Nankai Trough information, or the subsequent-quake advisory."""
     yield from page.heading(kind, False)
-    yield from page.word("extra information" if kind == "nankai" else "week", 0, _MIDDLE + 1, WIDTH)
-    yield from page.word(kind + " " + grade, 0, _MIDDLE + 15, WIDTH)
-    yield from page.foot(((_ADVICE[grade],),))
-
-
-def volcano(page: Page, grade: str, code: str, level: int | None, residential: bool) -> "Steps":
-    yield from page.heading("volcano " + grade, residential or grade == "flash")
-    yield from page.text((("volcano", code),), _MIDDLE + 4, 1 if level or residential else 2)
-    if level:
-        yield from page.text((("level",), str(level)), _MIDDLE + 4 + LINE)
-    elif residential:
-        yield from page.word("residential", 0, _MIDDLE + 4 + LINE, WIDTH)
-    yield from page.foot(((_ADVICE[grade],),))
-
-
-def ash(page: Page, grade: str) -> "Steps":
-    yield from page.heading("volcano " + grade, grade == "ash_emergency")
-    yield from page.word("depth " + grade, 0, _MIDDLE + 8, WIDTH)
+    yield from page.word("extra information" if kind == "nankai" else "week", 0, MIDDLE + 1, WIDTH)
+    yield from page.word(kind + " " + grade, 0, MIDDLE + 15, WIDTH)
     yield from page.foot(((_ADVICE[grade],),))
 
 
@@ -272,9 +219,9 @@ def observed(
     yield from page.heading("quake", False)
     yield from page.intensity(grade, or_more)
     bitmaps = yield from page.gather(_magnitude(magnitude))
-    yield from page.lines(bitmaps, _HALF, _MIDDLE + 3, _HALF)
+    yield from page.lines(bitmaps, _HALF, MIDDLE + 3, _HALF)
     if sea in (0, 1, 2):
-        yield from page.word("sea %d" % sea, _HALF, _MIDDLE + 18, _HALF)
+        yield from page.word("sea %d" % sea, _HALF, MIDDLE + 18, _HALF)
     yield from page.foot((_place(epicentre),), _DEPTH[page.language] % depth_km if depth_km else "")
 
 
@@ -300,8 +247,8 @@ def _ticker(page: Page, banners: "Sequence[Banner]", remarks: "Sequence[str]", a
     if items:
         page.turn, item = divmod(page.turn, len(items))
         if item < notices:
-            page.band(0, _FOOT - 5, page.room, 1)
-        yield from page.text(items[item], _FOOT - 3)
+            page.band(0, FOOT - 5, page.room, 1)
+        yield from page.text(items[item], FOOT - 3)
 
 
 def idle(
@@ -321,7 +268,7 @@ def idle(
         page.put(date, 0, 0)
         yield
         x = page.shift * 7 % 23  # the clock has the most light and the most room, so it wanders furthest
-        for digit in _clock(minute * 60):
+        for digit in clock(minute * 60):
             x = page.put(page.numerals(digit), x, 14)
             yield
     yield from _ticker(page, banners, remarks, area)

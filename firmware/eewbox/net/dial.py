@@ -4,7 +4,7 @@ import errno
 import select
 import socket
 
-from eewbox.net.dns import Resolver
+from eewbox.net import numeric_address
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -99,9 +99,14 @@ class Dialler:
     """Connects to one server, for ever. With no `wifi`, on a computer, the system finds the address."""
 
     def __init__(self, host: str, port: int, wifi: "Wifi | None", max_pause_ms: int, lasting_ms: int) -> None:
-        self._host, self._port, self._wifi, self._max_pause_ms = host, port, wifi, max_pause_ms
+        numeric = numeric_address(host) if wifi else None
+        self._host, self._port, self._wifi, self._max_pause_ms = numeric or host, port, wifi, max_pause_ms
         self._lasting_ms = lasting_ms  # a connection that ends sooner has failed, whatever it brought
-        self._resolver = Resolver(host)
+        self._resolver = None
+        if wifi and not numeric:
+            from eewbox.net.dns import Resolver
+
+            self._resolver = Resolver(host)
         self._wire: Wire | None = None
         self._began_ms: int | None = None
         self._next_ms = self._until_ms = self._lasted_ms = self._failures = self._hang_ups = 0
@@ -130,7 +135,7 @@ class Dialler:
         try:
             # An address that has just worked is tried at once, so that dead DNS does not delay a reconnection.
             host = self._host
-            if self._wifi:
+            if self._wifi and self._resolver:
                 known = self._resolver.known if self._failures < _TRIES_OF_KNOWN else None
                 host = known or self._resolver.resolve(self._wifi.dns, now_ms) or ""
                 if not host:
@@ -158,7 +163,8 @@ class Dialler:
         if self._wire:
             self._wire.close()
         self._wire = self._began_ms = None
-        self._resolver.cancel()
+        if self._resolver:
+            self._resolver.cancel()
 
     def failed(self, now_ms: int) -> None:
         if self._heard and now_ms >= self._lasted_ms:

@@ -2,6 +2,7 @@
 
 import os
 
+from eewbox.net import numeric_address
 from eewbox.net.udp import Question
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
@@ -36,10 +37,9 @@ class Resolver:
     """Finds one host's address, and falls back on the last one when there is no answer."""
 
     def __init__(self, host: str) -> None:
-        self._host = host = host.lower().rstrip(".")
-        parts = ("127.0.0.1" if host == "localhost" else host).split(".")
-        self._fixed = len(parts) == _IPV4_BYTES and all(part.isdigit() and int(part) < 256 for part in parts)
-        self.known = ".".join([str(int(part)) for part in parts]) if self._fixed else None
+        self._host = host.lower().rstrip(".")
+        self.known = numeric_address(host)
+        self._fixed = self.known is not None
         self._question: Question | None = None
         self._query = b""
         self._tries = self._until_ms = 0

@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 
 from eewbox import heartbeat, jst
-from eewbox.notice import ASH_GRADES, NANKAI_GRADES, TSUNAMI_GRADES, VOLCANO_GRADES, ash_code
+from eewbox.notice import NANKAI_GRADES, TSUNAMI_GRADES
 from eewbox.translate import compose
+from eewbox.volcano import ASH_GRADES, VOLCANO_GRADES, ash_code
 from eewbox_host.japan import tables
 
 

@@ -4,8 +4,8 @@ import itertools
 
 import pytest
 
-from eewbox import intensity, notice, screen
-from eewbox.display import canvas
+from eewbox import intensity, notice, screen, volcano
+from eewbox.display import canvas, english
 from eewbox.settings import Settings
 from eewbox.tables import names
 from eewbox.view import ALARM, CAUTION, INFO
@@ -69,7 +69,7 @@ def all_notices(scenes, drill=False):
         "tsunami": notice.TSUNAMI_GRADES,
         "nankai": notice.NANKAI_GRADES,
         "subsequent_quake": ("advisory",),
-        "volcano": notice.VOLCANO_GRADES,
+        "volcano": volcano.VOLCANO_GRADES,
         "quake": intensity.NAMES,
     }
     subjects = {"tsunami": "100", "volcano": "552"}
@@ -77,7 +77,7 @@ def all_notices(scenes, drill=False):
         scenes.notice(kind, grade, drill, subject=subjects.get(kind, ""))
         for kind in grades
         for grade in grades[kind]
-    ] + [scenes.notice("volcano", grade, drill, slot=notice.ASH_SLOT) for grade in notice.ASH_GRADES]
+    ] + [scenes.notice("volcano", grade, drill, slot=volcano.ASH_SLOT) for grade in volcano.ASH_GRADES]
 
 
 @pytest.mark.parametrize("kind", ["area", "epicentre", "coast", "volcano"])
@@ -91,7 +91,7 @@ def test_every_name_is_drawn_whole(scenes, draw, language, kind):
     turn_ms = screen.QUIET_TURN_MS if kind == "area" else screen.TURN_MS
     for code in table(kind + ("es" if kind == "volcano" else "s")):
         name = names.name(kind, code, language)
-        wanted = (canvas._short(name) if language == "en" else name).replace(" ", "")
+        wanted = (english.short(name) if language == "en" else name).replace(" ", "")
         shown = ""
         for turn in range(3):
             view = scenes.made(views[kind](code), now_ms=turn * turn_ms, time=None)

@@ -2,6 +2,7 @@ import pytest
 
 from eewbox import notice, settings, telegram
 from eewbox.framing import Framer
+from eewbox.volcano import ASH_GRADES
 from eewbox_host.errors import Refused
 from eewbox_host.japan import tables
 from eewbox_host.telegrams import describe
@@ -337,7 +338,7 @@ def test_an_ash_warning_for_the_whole_country_fits_a_box():
     (code,) = Framer().feed(for_box(jma.ash_warning(given)))
     for place, grade in given.items():
         shown = notice.decode(telegram.decode(code), settings.from_values({"municipality": place}))
-        assert (shown.grade, shown.until) == (notice.ASH_GRADES[int(grade) - 1], None), place
+        assert (shown.grade, shown.until) == (ASH_GRADES[int(grade) - 1], None), place
 
 
 def test_a_damaged_detail_does_not_cost_a_box_the_tsunami_warning():
