@@ -71,6 +71,7 @@ class Box:
         self.received = self.damaged = 0  # telegrams, other than heartbeats and commands
         self.observers: list[Callable[[Record], None]] = []
         self.on_command: Callable[[str, telegram.Telegram], None] | None = None  # other types of office 99
+        self.part_faults: Callable[[], tuple[tuple[str, str], ...]] = tuple  # a board's own, after Health's
         self._hardware = hardware
         self._links = [(link, Framer(thin=self._thin)) for link in links]
         self._health = Health(settings)
@@ -205,6 +206,7 @@ class Box:
     def _check_health(self, now_ms: int) -> None:
         trouble = ", ".join([link.trouble for link, _ in self._links if link.trouble][:1])
         faults, self._forecasts = self._health.check(now_ms, self.clock.time(now_ms) is not None, trouble)
+        faults += self.part_faults()
         if faults != self._faults:
             self._records.append({"record": "faults", "faults": [list(fault) for fault in faults]})
         self._faults = faults

@@ -32,6 +32,9 @@ class Radio:
         self.asked = self.asked and self.in_range  # like a Pico W, it does not join again by itself
         return self.asked
 
+    def status(self):
+        return 1  # still joining
+
     def ifconfig(self):
         return "127.0.0.1", "255.0.0.0", "127.0.0.1", "127.0.0.1"
 

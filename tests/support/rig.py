@@ -16,7 +16,9 @@ Rig(...)        `settings` as `--set` takes them; `board`; `heap` in bytes (a 64
                 twice a board's); `ticks_ms`, the first value of time.ticks_ms(), which wraps at 2**30;
                 `files`, to add to the bundle or (with None) take from it; and any key of `set`.
                 `with` boots it, and waits until its loop turns.
-rig.set(...)    wifi="up" | "down" | "wrong_password" | "broken", dns="127.0.0.1", oled=False, i2c_stuck=True
+rig.set(...)    wifi="up" | "down" | "wrong_password" | "wpa3" | "channel_13" | "no_dhcp" | "broken",
+                dns="127.0.0.1", oled=False, i2c_stuck=True, load_ms_per_kb=100; and on an ESP32, psram=True
+                and heap_least, the bytes that its heap must hold if the firmware needs fewer
 rig.skip(ms)    moves the board's ticks on, so that no test waits for a timeout
 rig.press(down), rig.power_cycle(), rig.run(code), rig.heap_used()
 rig.events      all that the stand-ins saw, as (board's ms, kind, values...); rig.seen(kind) gives the values

@@ -39,7 +39,13 @@ _ADVICE = {
 # Where 弱 or 強 goes when it is alone and when it is above "or more", and where that goes.
 _SIGN_ROWS = {"ja": (34, 18, 38), "en": (26, 17, 29)}
 _DEPTH = {"ja": "深さ%dkm", "en": "(%d km deep)"}
-_REMEDIES = {"eew_feed": "check gateway", "tsunami_feed": "check gateway", "clock": "check time"}
+_REMEDIES = {
+    "eew_feed": "check gateway",
+    "tsunami_feed": "check gateway",
+    "clock": "check time",
+    "oled": "check wiring",
+    "file": "flash again",
+}
 
 
 class Page(Canvas):

@@ -54,3 +54,9 @@ def recall_levels(settings: "Settings") -> None:
         for part, (_, on) in _recorded("outputs").items():
             if part + "_on" not in settings.__dict__:
                 setattr(settings, part + "_on", on)
+
+
+def damaged_files() -> list[str]:
+    """Otherwise, damage to a phrase that only an alarm draws would not be noticed until then."""
+    checked = _recorded("crc").items()
+    return [path.split("/")[-1] for path, crc in checked if path != _SETTINGS and _crc(path) != crc]

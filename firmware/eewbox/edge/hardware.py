@@ -3,6 +3,7 @@
 from machine import PWM, Pin
 
 from eewbox.defaults import ABSENT
+from eewbox.tables import store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -66,6 +67,11 @@ class Hardware:
 
     def pressed(self) -> bool:
         return self._button is not None and not self._button.value()
+
+    def faults(self) -> tuple[tuple[str, str], ...]:
+        """Rule 17. A box that cannot explain itself must not look well."""
+        dead = (("oled", ""),) if self.oled and self.oled.working is False else ()
+        return dead + (("file", store.damaged[0]),) if store.damaged else dead
 
     def switch_off(self) -> None:
         """Before the firmware stops: nothing may go on saying that the box is listening."""

@@ -39,17 +39,32 @@ def _unload(name: str) -> None:
 def run() -> None:
     """Returns only when a host asks for the REPL."""
     watchdog = WDT(timeout=_WATCHDOG_MS)
+    if sys.platform == "esp32":
+        from eewbox.edge import esp32_heap
 
-    from eewbox.edge import setup
+        anchor = esp32_heap.grow()  # noqa: F841
+        del esp32_heap
+        _unload("eewbox.edge.esp32_heap")
 
+    from eewbox.edge import built, setup
+    from eewbox.tables import store
+
+    watchdog.feed()
     board, settings, console, serial, hardware = setup.open_all()
-    del setup
+    store.damaged += built.damaged_files()
+    del built, setup
     for name in ("eewbox.edge.built", "eewbox.edge.setup", "eewbox.edge.pins", "eewbox.settings", "board"):
         _unload(name)
+
+    # An ESP32 reads its flash slowly, so the firmware is loaded in parts, each after those that it imports.
+    for name in ("eewbox.event", "eewbox.alert", "eewbox.screen", "eewbox.box", "eewbox.edge.loop"):
+        watchdog.feed()
+        __import__(name)
 
     from eewbox.box import Box
     from eewbox.edge.loop import Loop
 
+    watchdog.feed()
     links: list[Link] = list(reversed(serial))
     network = failure = None
     if settings.wifi_ssid:
@@ -62,7 +77,10 @@ def run() -> None:
             failure = error
             links.append(_NoNetwork())
     cause, detail = restart.cause()
-    loop = Loop(board, Box(settings, hardware, links, cause), hardware, console, network)
+    watchdog.feed()
+    box = Box(settings, hardware, links, cause)
+    box.part_faults = hardware.faults
+    loop = Loop(board, box, hardware, console, network)
     loop.begin(cause, detail)
     if failure:
         loop.fail("network", failure)

@@ -114,7 +114,7 @@ class Dialler:
 
     def check_wifi(self) -> None:
         if self._wifi and not self._wifi.up:
-            raise Down("wifi")
+            raise Down(self._wifi.trouble or "wifi")
 
     def dial(self, now_ms: int) -> Wire | None:
         """Call each turn until it gives a connection. When it raises Down, or that ends, call `failed`."""
@@ -146,8 +146,8 @@ class Dialler:
         family, _, _, _, address = found[self._failures % len(found)]
         try:
             return Wire(family, address)
-        except OSError:
-            raise Down("refused")
+        except OSError as error:
+            raise Down("wifi memory" if error.errno in (errno.ENOMEM, errno.ENOBUFS) else "refused")
 
     def heard(self, now_ms: int) -> bool:
         """The server has spoken on this connection. Return whether that counts as a sign of life."""

@@ -19,6 +19,7 @@ class Network:
         self._wifi: Wifi | None = None
         self._ntp: Ntp | None = None
         self._wolfx: WolfxLink | None = None
+        self._told = ""
         self._keyed = bool(settings.servers and settings.key)
         if not settings.wifi_ssid:
             return
@@ -55,6 +56,11 @@ class Network:
             useful = useful or link.up
             gateway = gateway or (link is not self._wolfx and link.up and not link.trouble)
         self._wifi.step(now_ms, useful)
+        if self._wifi.trouble != self._told:  # which no fault shows while another link works
+            self._told = self._wifi.trouble
+            failure = {"record": "failure", "part": "wifi", "cause": self._told}
+            for observer in box.observers:
+                observer(failure if self._told else {"record": "recovery", "part": "wifi"})
         time_ms = self._ntp.step(self._wifi.dns, now_ms) if self._ntp and self._wifi.up else None
         if time_ms is not None:
             # Anyone on the way can forge NTP, and a trusted clock that is ahead makes every report look old.

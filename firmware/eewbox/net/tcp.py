@@ -66,7 +66,7 @@ class TcpLink:
             self.trouble = down.args[0]
         except MemoryError:
             self.trouble = "silent"  # bytes may be lost, and a new connection brings what is in force
-        if self._spare and self.trouble != "wifi":
+        if self._spare and not self.trouble.startswith("wifi"):
             return self._replace(self._spare, now_ms)
         self.close()
         self._dialler.failed(now_ms)

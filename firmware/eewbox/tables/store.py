@@ -28,6 +28,8 @@ _FOLDER = __file__[: __file__.rfind("store.")]  # `__file__` is the path that wa
 # On a board, opening a file costs more than reading it. On a host, threads would share its position.
 _KEEP_OPEN = sys.implementation.name == "micropython"
 
+damaged: list[str] = []  # the names of the files that have been found so
+
 
 def checksum(number: int, bucket: bytes) -> int:
     """It covers the version and the bucket's number, so that zeros do not pass for an empty bucket."""
@@ -65,6 +67,9 @@ class Store:
                 if checksum(number, bucket) == check:
                     self._file = file if _KEEP_OPEN else None
                     return bucket
+            name = self.path[len(_FOLDER) :]
+            if name not in damaged:
+                damaged.append(name)
             raise OSError("%s is damaged" % self.path)
         finally:
             if not self._file:

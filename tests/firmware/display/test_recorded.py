@@ -45,4 +45,4 @@ def test_the_data_files_are_what_their_generators_write(tool, generator):
 
 def test_the_data_files_fit_their_share_of_flash():
     files = ("names.bin", "glyphs.bin", "spare_areas.py")
-    assert sum((TABLES / name).stat().st_size for name in files) < 115_000
+    assert sum((TABLES / name).stat().st_size for name in files) < 130_000

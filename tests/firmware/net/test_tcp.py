@@ -148,6 +148,7 @@ def test_a_quiet_server_that_takes_one_client_keeps_it(box):
 def test_wifi_is_joined_again_and_the_link_follows(box):
     server = plain(box)
     box.turn(code="radio.in_range = False")
+    box.may_fail = True
     box.run(100, step_ms=500)
     assert box["faults"]["no_data"] == "wifi"
     assert box["joins"] == 5

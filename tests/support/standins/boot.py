@@ -6,19 +6,23 @@ import sys
 import machine
 import wires
 
+esp32 = __import__("esp32") if wires.given["platform"] == "esp32" else None
+__import__("network")
 _STANDING = set(sys.modules)
 sys.path[:] = ["", sys.path[0]]
 
 
 def forget_modules():
     for name in list(sys.modules):
-        if name not in _STANDING and name not in ("network", "repl"):
+        if name not in _STANDING and name != "repl":
             del sys.modules[name]
     gc.collect()
 
 
 while True:
     wires.tell("boot", machine.reset_cause())
+    if esp32:
+        esp32.power_on()
     try:
         try:
             __import__("main")

@@ -1,7 +1,9 @@
 """Stands in for a board's `machine`, and tells the rig what was done to it."""
 
 import binascii
+import os
 import select
+import sys
 
 import wires
 
@@ -160,15 +162,24 @@ class WDT:
     """It restarts nothing: it reports each gap between feeds that is the longest so far."""
 
     def __init__(self, timeout):
-        if wires.given["board"] == "pico_w" and timeout > 8388:
+        if not _ESP32 and timeout > 8388:
             raise ValueError("timeout exceeds 8388")
         wires.tell("watchdog", timeout)
         self._fed_ms, self._longest_ms = self._real_ms(), -1
+        self._loaded = set(sys.modules)
 
     def _real_ms(self):
         return wires.now_ms() - wires.given["skipped_ms"]
 
+    def _charge_for_loading(self):
+        for name, module in list(sys.modules.items()):
+            if name.startswith("eewbox") and name not in self._loaded:
+                self._loaded.add(name)
+                wires.spend(os.stat(module.__file__)[6] * wires.given["load_ms_per_kb"] // 1000)
+
     def feed(self):
+        if "load_ms_per_kb" in wires.given:
+            self._charge_for_loading()
         before, self._fed_ms = self._fed_ms, self._real_ms()
         if self._fed_ms - before > self._longest_ms:
             self._longest_ms = self._fed_ms - before
