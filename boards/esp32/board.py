@@ -9,6 +9,9 @@ INSTALL = """\
 3. esptool --port PORT erase-flash
 4. esptool --port PORT write-flash 0x1000 FILE.bin"""
 
+# Settings that need more memory than is left beside Wi-Fi, unless the module has PSRAM and the image uses it.
+NEEDS_SPIRAM = ("wolfx_url",)
+
 # None of these is a strapping pin or is driven at boot, and none is taken by a WROVER's PSRAM.
 PINS = {
     "uart_tx": 23,

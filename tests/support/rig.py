@@ -69,7 +69,9 @@ class Rig:
         self._folder = Path(folder)
         self.flash = self._folder / "flash"
         settings = {key: str(value) for key, value in ({"area": "222"} | (settings or {})).items()}
-        bundle = build.bundle(board, build.settings_text("", settings)) | (files or {})
+        bundle = build.bundle(board, build.settings_text("", settings), world.get("psram", False)) | (
+            files or {}
+        )
         self.flash.mkdir(parents=True)
         build.write({path: data for path, data in bundle.items() if data is not None}, self.flash)
         self.pins = boards.load(board).PINS | {

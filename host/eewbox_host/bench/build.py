@@ -15,7 +15,7 @@ from eewbox import settings as definitions
 from eewbox import site
 from eewbox.edge import pins
 from eewbox.settings import Settings
-from eewbox_host.bench import boards, checkout, roots, strip
+from eewbox_host.bench import boards, checkout, fit, roots, strip
 from eewbox_host.errors import Refused, UsageError
 from eewbox_host.japan import places, tables
 from eewbox_host.settings import owner_settings
@@ -57,9 +57,10 @@ def settings_text(text: str, values: dict[str, str]) -> str:
     return "".join(line + "\n" for line in lines)
 
 
-def bundle(board: str, text: str) -> Bundle:
+def bundle(board: str, text: str, spiram: bool = False) -> Bundle:
     """The firmware for a board with this settings file. Raises UsageError naming each mistake in it."""
     settings = _check(board, text)
+    fit.check(boards.load(board), settings, spiram)
     files = compile_folder(Path(eewbox.__file__).parent)
     files["board.mpy"] = compile_file(checkout.BOARDS / board / "board.py", "board.py")
     files |= places.site_files(settings) | roots.files(settings)

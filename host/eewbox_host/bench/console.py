@@ -21,6 +21,12 @@ NO_ANSWER = "no box answers on {}. Is it flashed, and is this its USB port?"
 
 _ASK_AGAIN_S = 2.0  # a box that is still starting has missed the question
 
+# An ESP32's console has no flow control, and silently drops what its ring of 260 bytes cannot hold.
+# At this pace, which is half the line's, the ring lasts through 40 ms of drawing or collecting.
+_PIECE_BYTES, _PIECE_S = 64, 0.011
+_UNPACED_PIECE_BYTES = 256  # so that a write's timeout means a port that is stuck, however slow the line
+_MAX_READS = 256  # at a time, of a port that never falls silent
+
 
 def command(kind: str, issued: int = 0) -> bytes:
     return compose.telegram(kind, heartbeat.OFFICE, "live", False, issued, [])
@@ -29,31 +35,63 @@ def command(kind: str, issued: int = 0) -> bytes:
 class Console:
     def __init__(self, port: serial.Serial) -> None:
         self.port = port
+        self.board: str | None = None  # as the box's last status names it
+        self.paced = True  # until then, it may be an ESP32
+        self._write_at = 0.0
         self._received = b""
         self._asked = secrets.randbelow(10**9)  # stands in a command's time, and comes back in the answer
+
+    def write(self, data: bytes) -> None:
+        size = _PIECE_BYTES if self.paced else _UNPACED_PIECE_BYTES
+        for at in range(0, len(data), size):
+            if self.paced:
+                time.sleep(max(self._write_at - time.monotonic(), 0))
+            piece = data[at : at + size]
+            self.port.write(piece)
+            self._write_at = time.monotonic() + _PIECE_S * len(piece) / size
+
+    def waiting(self) -> list[Record]:
+        """The records that have already arrived."""
+        records: list[Record] = []
+        for _ in range(_MAX_READS):
+            if not self._read(self.port.in_waiting):
+                break
+            records += self._parse()
+        return records
 
     def records(self, seconds: float) -> Iterator[Record]:
         """Those that arrive within this time. Whatever else the port brings, such as a boot message, is skipped."""
         deadline = time.monotonic() + seconds
         while True:
-            while b"\n" in self._received:
-                line, self._received = self._received.split(b"\n", 1)
-                try:
-                    record = json.loads(line[max(line.find(b"{"), 0) :])
-                except (ValueError, RecursionError):
-                    continue
-                if isinstance(record, dict) and isinstance(record.get("record"), str):
-                    yield record
+            yield from self._parse()
             if time.monotonic() >= deadline:
                 return
-            self._received = self._received[-MAX_LINE_BYTES:] + self.port.read(self.port.in_waiting or 1)
+            self._read(self.port.in_waiting or 1)
+
+    def _read(self, count: int) -> bool:
+        data = self.port.read(count)
+        self._received = self._received[-MAX_LINE_BYTES:] + data
+        return bool(data)
+
+    def _parse(self) -> Iterator[Record]:
+        while b"\n" in self._received:
+            line, self._received = self._received.split(b"\n", 1)
+            try:
+                record = json.loads(line[max(line.find(b"{"), 0) :])
+            except (ValueError, RecursionError):
+                continue
+            if isinstance(record, dict) and isinstance(record.get("record"), str):
+                if record["record"] == "status":
+                    self.board = str(record.get("board"))
+                    self.paced = not self.board.startswith("pico")  # whose USB holds the host back by itself
+                yield record
 
     def status(self, seconds: float, meanwhile: Callable[[Record], None] | None = None) -> Record | None:
         """Ask until the box answers. It answers in order, so `meanwhile` gets all that it had to say before."""
         deadline = time.monotonic() + seconds
         self._asked += 1
         while True:
-            self.port.write(command(STATUS, self._asked))
+            self.write(command(STATUS, self._asked))
             for record in self.records(min(deadline - time.monotonic(), max(_ASK_AGAIN_S, seconds / 50))):
                 if record["record"] != "status" and meanwhile:
                     meanwhile(record)

@@ -4,7 +4,7 @@ import argparse
 import errno
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import serial
 from serial.tools import list_ports
@@ -56,19 +56,34 @@ def find_port() -> str:
 def open_port(url: str, baud: int = BAUD) -> serial.Serial:
     """Open a port or a pyserial URL. Reads wait 0.1 s at most. Raises Refused.
 
-    An ESP32 restarts whenever RTS is on without DTR, and a Pico says nothing without DTR. Unix raises the two
-    together, so they are left alone. Windows may raise them one by one, so there they are raised in the safe order.
+    An ESP32 restarts whenever RTS is on without DTR, and with DTR alone its next restart ends in the bootloader.
+    A Pico says nothing without DTR. Unix raises and drops the two together, so they are left alone.
     """
     try:
         port = serial.serial_for_url(url, baud, timeout=0.1, exclusive=True, do_not_open=True)
         if os.name == "nt":
-            port.dtr = port.rts = False
-        port.open()
-        if os.name == "nt":
-            port.dtr = True
+            _open_in_order(port)
+        else:
+            port.open()
     except (OSError, ValueError) as error:
         raise Refused(f"cannot open {url}: {_ADVICE.get(getattr(error, 'errno', 0), error)}") from None
     return port
+
+
+def _open_in_order(port: serial.Serial) -> None:
+    """Windows may change the lines one by one, so RTS is raised last and dropped first."""
+    close = port.close
+
+    def close_in_order() -> None:
+        with suppress(OSError):
+            port.rts = False
+        close()
+
+    port.dtr = port.rts = False
+    port.open()
+    port.dtr = True
+    port.rts = True
+    port.close = close_in_order  # type: ignore[method-assign]
 
 
 @contextmanager

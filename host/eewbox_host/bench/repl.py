@@ -33,6 +33,16 @@ def _feed(_):
         _watchdog.feed()
 _timer = machine.Timer(-1 if sys.platform == "rp2" else 0, period=1000, callback=_feed)
 """
+# The image's name does not tell: the SPIRAM image also boots on a module that has none.
+_SYSTEM_MEMORY = """\
+import sys
+regions = ()
+if sys.platform == "esp32":
+    import esp32
+    regions = esp32.idf_heap_info(esp32.HEAP_DATA)
+print(sum(region[0] for region in regions))
+"""
+_MOST_INTERNAL_BYTES = 1_000_000
 _RESTART = """\
 import machine, os, time
 try:
@@ -52,6 +62,7 @@ class Repl(SerialTransport):  # type: ignore[misc]
     serial: Any
     board: SimpleNamespace
     version: str
+    spiram: bool  # whether MicroPython has found PSRAM, and uses it
 
     def __init__(self, opened: object, timeout: float) -> None:
         super().__init__("loop://")
@@ -100,6 +111,7 @@ def session(url: str, timeout: float, expected: str | None = None) -> Iterator[R
         try:
             repl.enter_raw_repl(soft_reset=True)
             _identify(repl, expected)
+            repl.spiram = repl.value(_SYSTEM_MEMORY) > _MOST_INTERNAL_BYTES
             repl.exec(_KEEP_ALIVE)
             yield repl
         except TransportExecError as error:

@@ -43,7 +43,7 @@ class Sender:
                 due = latest.issued + shift + _pause(latest, delivery, longest_pause) if latest else 0
                 self.follow(due - self.now)
                 latest, shift = delivery, max(due, int(self.now)) - delivery.issued
-            self._box.port.write(retimer.move(delivery.data, shift))
+            self._box.write(retimer.move(delivery.data, shift))
             count += 1
             self.answers = self.answers and self._box.status(self._timeout, self._show) is not None
         return count
@@ -55,7 +55,7 @@ class Sender:
             if self.now >= self._beat_at:
                 self._beat_at = self.now + heartbeat.INTERVAL_MS / 1000
                 # It does not vouch: nobody has checked this computer's clock.
-                self._box.port.write(heartbeat.encode(int(self.now * 1000), False, None, None, None))
+                self._box.write(heartbeat.encode(int(self.now * 1000), False, None, None, None))
             for record in self._box.records(min(end, self._beat_at) - self.now):
                 if record["record"] != "status":
                     self._show(record)

@@ -8,12 +8,14 @@ from eewbox_host.settings import owner_settings
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--board", choices=boards.names(), required=True)
+    parser.add_argument("--spiram", action="store_true", help="the ESP32 is a WROVER with the SPIRAM image")
     parser.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: build/BOARD)")
     owner_settings.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    files = build.bundle(args.board, build.read_settings(args.settings, owner_settings.overrides(args)))
+    text = build.read_settings(args.settings, owner_settings.overrides(args))
+    files = build.bundle(args.board, text, args.spiram)
     out = args.out or Path("build", args.board)
     build.write(files, out)
     print(

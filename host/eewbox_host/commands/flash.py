@@ -25,21 +25,23 @@ def run(args: argparse.Namespace) -> int:
     except port.NoBoard as error:
         raise Refused(f"{error}. A new Pico has no port yet. {repl.install_help(args.board)}") from None
     with repl.session(url, args.timeout, args.board) as board:
-        print(printable(f"{board.board.NAME} with MicroPython {board.version} on {url}"))
+        psram = "PSRAM and " * board.spiram
+        print(printable(f"{board.board.NAME} with {psram}MicroPython {board.version} on {url}"))
         kept = flash.kept_settings(board) if text is None else None
         if kept is None:
-            files = build.bundle(board.board.NAME, text or build.read_settings(None, values))
+            files = build.bundle(board.board.NAME, text or build.read_settings(None, values), board.spiram)
         else:
-            files = _bundle_keeping(board.board.NAME, kept, values)
+            files = _bundle_keeping(board, kept, values)
         copied = flash.install(board, files, args.erase)
         print(f"Verified {len(files)} files, of which {copied} had to be copied. Restarting")
     print(printable(console.introduce(repl.await_box(args.port, args.timeout))))
     return 0
 
 
-def _bundle_keeping(board: str, kept: bytes, values: dict[str, str]) -> build.Bundle:
+def _bundle_keeping(board: repl.Repl, kept: bytes, values: dict[str, str]) -> build.Bundle:
     try:
-        files = build.bundle(board, build.settings_text(reading.decode_text(kept), values))
+        text = build.settings_text(reading.decode_text(kept), values)
+        files = build.bundle(board.board.NAME, text, board.spiram)
     except UsageError as error:
         raise UsageError(
             f"with the box's own settings: {error}. To replace them, give --settings FILE"

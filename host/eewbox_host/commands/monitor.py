@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print_log(box: console.Console, printer: console.Printer, timeout: float) -> None:
-    box.port.write(console.command(console.LOG))
+    box.write(console.command(console.LOG))
     while record := next((said for said in box.records(timeout) if said["record"].startswith("log")), None):
         if record["record"] == "log_end":
             return

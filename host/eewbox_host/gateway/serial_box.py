@@ -10,7 +10,7 @@ import serial
 
 from eewbox import heartbeat, jst
 from eewbox.telegram import Report
-from eewbox_host.bench import port
+from eewbox_host.bench import console, port
 from eewbox_host.errors import Refused, printable
 from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds.feed import log
@@ -24,8 +24,8 @@ STUCK_S = 10
 REPEAT_S = heartbeat.INTERVAL_MS / 1000
 ALL_NOTICES_EVERY = 60  # repeats
 URGENT_S = 3 * jst.DAY  # for so long, a tsunami bulletin is in every repeat
+ANSWER_S = 2  # a line that says nothing for so long is a box's UART, whose buffer needs no pacing
 
-_CHUNK_BYTES = 256
 _IDLE_S = 0.02
 
 
@@ -121,19 +121,23 @@ class SerialBox:
                 time.sleep(REOPEN_S)
 
     def _pump(self, line: serial.Serial) -> None:
+        box, heard, asked_at = console.Console(line), False, time.monotonic()
         try:
+            box.write(console.command(console.STATUS))  # which names the board, and so the pace
             while not self._stopped:
                 with self._ready:
                     self._ready.wait_for(lambda: self._backlog.size, _IDLE_S)
                     if self._backlog.overflowing:
                         return
                     data = self._backlog.take() if self._backlog.size else b""
-                for at in range(0, len(data), _CHUNK_BYTES):
-                    line.write(data[at : at + _CHUNK_BYTES])
+                box.write(data)
                 # What the box prints must be taken, and reading is also how an unplugged port shows.
-                for _ in range(_CHUNK_BYTES):
-                    if not line.read(line.in_waiting):
-                        break
+                heard = bool(box.waiting()) or heard
+                if not box.board and time.monotonic() >= asked_at + ANSWER_S:
+                    box.paced = heard
+                    if heard:  # it was still starting, and missed the question
+                        box.write(console.command(console.STATUS))
+                        asked_at = time.monotonic()
         finally:
             with suppress(Exception):
                 line.reset_output_buffer()  # or closing would wait for it

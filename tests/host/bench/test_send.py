@@ -16,6 +16,7 @@ from eewbox_host.cli import main
 from eewbox_host.errors import Refused, UsageError
 from eewbox_host.telegrams import code_content, reading
 from eewbox_host.telegrams.retime import Retimer
+from support.console_ring import ConsoleRing
 from support.rig import Rig
 
 ALARM = forecast(0, row("6-", 30))
@@ -144,6 +145,16 @@ def test_a_listener_that_never_answers_still_gets_them(capsys):
     assert "no box confirmed" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(("board", "paced"), [("esp32", True), ("pico_w", False)])
+def test_only_an_esp32_is_paced_and_it_loses_nothing(micropython, tmp_path, send, monkeypatch, board, paced):
+    rows = [row("04", 20, area=str(area)) for area in range(300, 360)]
+    ring = ConsoleRing(monkeypatch, drops=paced)
+    with Rig(micropython, tmp_path, board=board) as rig:
+        status, _ = send(rig, forecast(0, *rows, row("6-", 30)))
+        assert (status, ring.lost, ring.longest_write <= 64) == (0, 0, paced)
+        rig.wait(lambda: rig.sounded)
+
+
 def test_monitor_follows_a_box_and_reads_its_log_without_restarting_it(micropython, tmp_path, capsys):
     with Rig(micropython, tmp_path) as rig:
         rig.send(heartbeat(0) + forecast(-600) + ALARM + b"37 03 00 300101120000 C11 \x1b[2J 9999=")
@@ -165,8 +176,8 @@ def test_a_record_from_other_firmware_is_printed_and_stays_text(capsys):
     assert out.count("[2J") == 2 and "\x1b" not in out
 
 
-@pytest.mark.parametrize(("system", "lines"), [("posix", [(1, 1)]), ("nt", [(0, 0), (1, 0)])])
-def test_opening_a_port_never_raises_rts_without_dtr(monkeypatch, system, lines):
+@pytest.mark.parametrize(("system", "lines"), [("posix", [(1, 1)]), ("nt", [(0, 0), (1, 0), (1, 1), (1, 0)])])
+def test_an_open_port_has_both_lines_raised_and_never_rts_alone(monkeypatch, system, lines):
     seen = []
 
     class Port:
@@ -176,14 +187,17 @@ def test_opening_a_port_never_raises_rts_without_dtr(monkeypatch, system, lines)
         def open(self):
             self.is_open = True
 
+        def close(self):
+            self.is_open = False
+
         def __setattr__(self, name, value):
             super().__setattr__(name, value)
-            if self.is_open:
+            if self.is_open and name != "close":
                 seen.append((self.dtr, self.rts))
 
     monkeypatch.setattr(port.serial, "serial_for_url", lambda *_, **__: Port())
     monkeypatch.setattr(port, "os", type("os", (), {"name": system}))
-    port.open_port("board")
+    port.open_port("board").close()
     assert seen == lines
 
 

@@ -11,8 +11,10 @@ from eewbox.framing import Framer
 from eewbox_host.gateway import serial_box, tcp
 from eewbox_host.gateway.parcel import Backlog
 from eewbox_host.japan import tables
+from support.console_ring import ConsoleRing
 from support.feed_servers import JmaSocket, P2pquake, p2p_tsunami
 from support.gateway import KEY, code, realtime, report, until
+from support.rig import Rig
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs a second loopback address, or a pty")
 EVERYWHERE = [(area, 4) for area in tables.table("areas")][:180]
@@ -181,6 +183,40 @@ def test_a_serial_box_is_served_whenever_it_is_plugged_in(world, cable):
 
 
 @linux
+def test_an_esp32_on_usb_loses_nothing_of_a_long_report(world, micropython, tmp_path, monkeypatch):
+    ring, server = ConsoleRing(monkeypatch), world.server(JmaSocket)
+    with Rig(micropython, tmp_path / "box", board="esp32") as rig:
+        gateway = world.gateway(server, serial=[(rig.port, 115_200, ())])
+        until(lambda: gateway.status()["boxes"][0]["up"])
+        server.report(report(rows=[*EVERYWHERE[-60:], ("222", 6)]))
+        rig.wait(lambda: rig.sounded or ring.lost, console=False)
+        assert not ring.lost
+
+
+@linux
+def test_a_silent_line_is_not_paced_until_a_box_speaks_and_then_a_pico_is_not(world, cable, monkeypatch):
+    monkeypatch.setattr(serial_box, "ANSWER_S", 0)
+    ring, server = ConsoleRing(monkeypatch, drops=False), world.server(JmaSocket)
+    cable.plug()
+    world.gateway(server, serial=[(str(cable.path), 115_200, ())])
+    until(lambda: cable.got("70"))
+
+    def is_paced(serial):
+        ring.longest_write = 0
+        server.report(report(serial))
+        until(lambda: len(cable.got("37")) == serial)
+        return ring.longest_write <= 64
+
+    assert not is_paced(1) and len(cable.got("76")) == 1
+    cable.say(b'{"record": "start"}\n')
+    until(lambda: len(cable.got("76")) > 1)
+    assert is_paced(2)
+    cable.say(b'{"record": "status", "board": "pico_w"}\n')
+    is_paced(3)  # which may overtake the answer
+    assert not is_paced(4)
+
+
+@linux
 def test_a_lift_is_repeated_for_a_serial_box_that_may_have_restarted(world, cable, monkeypatch):
     monkeypatch.setattr(serial_box, "REPEAT_S", 0.01)
     cable.plug()
@@ -194,6 +230,7 @@ def test_a_lift_is_repeated_for_a_serial_box_that_may_have_restarted(world, cabl
 def test_a_stuck_serial_box_is_reopened_and_delays_no_other(world, cable, monkeypatch, caplog):
     caplog.set_level("INFO", "eewbox.gateway")
     monkeypatch.setattr(serial_box, "STUCK_S", 0.1)
+    monkeypatch.setattr(serial_box, "ANSWER_S", 0)
     cable.plug()
     server = world.server(JmaSocket)
     gateway = world.gateway(server, serial=[(str(cable.path), 115_200, ())])
