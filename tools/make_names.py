@@ -1,4 +1,4 @@
-"""Write names.bin and spare_areas.py in firmware/eewbox/tables from the host's tables. Then run make_glyphs.py.
+"""Write names.bin, spare_areas.py and groups.py in firmware/eewbox/tables. Then run make_glyphs.py.
 
 A name's key is its table's initial and its code. Its value is the Japanese, the English and, for an area, the
 latitude and longitude, with tabs between. `names.code_key` gives the keys that lead back to a code.
@@ -139,6 +139,27 @@ def records() -> dict[str, bytes]:
     return found
 
 
+def _joined(rows: list[str]) -> str:
+    """One constant, a row to a line of the source."""
+    return "(\n" + "".join(f'    b"{row}{"," * (row != rows[-1])}"\n' for row in rows) + ")\n"
+
+
+def groups() -> str:
+    areas = table("areas")
+    prefectures = [
+        " ".join([code, *(area for area in areas if areas[area]["prefecture"] == code)])
+        for code in table("prefectures")
+    ]
+    coasts = ["{code}:{coasts}".format(**row) for row in table("coast_groups").values()]
+    return (
+        '"""The places that QZSS names, which are larger than a box\'s. Only its own modules load this.\n\n'
+        'Source: Japan Meteorological Agency. Written by tools/make_names.py.\n"""\n\n'
+        "# In the order of the satellite's bits: each prefecture's code, and from AREAS_AT on its areas.\n"
+        f"AREAS_AT = 4\nPREFECTURES = {_joined(prefectures)}"
+        f"# Each group's code, and its coasts.\nCOASTS = {_joined(coasts)}"
+    )
+
+
 def files() -> dict[str, bytes]:
     rows = "".join("{code} {name} {latitude} {longitude}\n".format(**row) for row in table("areas").values())
     spare = (
@@ -146,7 +167,7 @@ def files() -> dict[str, bytes]:
         'Source: Japan Meteorological Agency. Written by tools/make_names.py.\n"""\n\n'
         f'ROWS = """\n{rows}"""\n'
     )
-    return {"names.bin": pack(records()), "spare_areas.py": spare.encode()}
+    return {"names.bin": pack(records()), "spare_areas.py": spare.encode(), "groups.py": groups().encode()}
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Rebuild the host's tables from JMA's code tables: python tools/make_tables.py FOLDER"""
 
 import csv
+import re
 import sys
 from pathlib import Path
 
@@ -24,17 +25,21 @@ TABLES = {
     "stations": ("intensity_stations", {**_PLACED, "area": "area_code", "municipality": "city_code"}),
     "realtime_stations": ("realtime_stations", _PLACED),
     "coasts": ("tsunami_areas", {**_NAMED, "kana": "kana"}),
+    "coast_groups": ("tsunami_areas", {**_NAMED, "coasts": "coasts"}),
     "volcanoes": ("volcanoes", {**_NAMED, "kana": "kana"}),
 }
 
 
-def read(folder: Path, source: str) -> list[dict[str, str]]:
+def read(folder: Path, table: str, source: str) -> list[dict[str, str]]:
     with (folder / f"{source}.tsv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
-    if source == "tsunami_areas":  # the other rows are groups of coasts, which no forecast names
+    if table == "coasts":
         return [row for row in rows if row["remark"].startswith("津波予報区")]
+    if table == "coast_groups":  # which no forecast names, though QZSS has codes for them
+        groups = [row for row in rows if "構成する" in row["remark"]]
+        return [row | {"coasts": " ".join(re.findall(r"\d{3}", row["remark"]))} for row in groups]
     if source == "epicentres":
-        for old in read(folder, "epicentres_retired"):
+        for old in read(folder, table, "epicentres_retired"):
             name = old["name_ja_as_in_source"].removesuffix("(廃止)")
             rows.append({"code": old["code"], "name_ja": name, "name_en": ""})
     return rows
@@ -43,7 +48,9 @@ def read(folder: Path, source: str) -> list[dict[str, str]]:
 def main(folder: Path) -> None:
     for table, (source, columns) in TABLES.items():
         lines = [CREDIT, "\t".join(columns)]
-        lines += ["\t".join(row[column] for column in columns.values()) for row in read(folder, source)]
+        lines += [
+            "\t".join(row[column] for column in columns.values()) for row in read(folder, table, source)
+        ]
         (DATA / f"{table}.tsv").write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")
 
 

@@ -34,7 +34,7 @@ class Alerts:
         self._settings = settings
         self._site = site
         self.noticeboard = Noticeboard()
-        self._events: dict[tuple[str, bool], Event] = {}
+        self.events: dict[tuple[str, bool], Event] = {}
         self._current: list[Event] = []  # those in progress
         self._cancel: Sound | None = None
         self._cancel_until_ms = 0  # when it leaves the screen
@@ -61,7 +61,7 @@ class Alerts:
 
         drill = report.status == "drill"
         key = (report.event_id, drill)  # rule 10: a drill never mixes with a live event of the same ID
-        event = self._events.get(key) or Event(report.event_id, drill, self._settings.min_intensity)
+        event = self.events.get(key) or Event(report.event_id, drill, self._settings.min_intensity)
         if event.cancelled is not None and _taken_back(report.issued, event.cancelled, time_ms):
             return "already cancelled, ignored"
         if forecast:
@@ -80,7 +80,7 @@ class Alerts:
             self._take_cancel(event, report.issued, now_ms)
             outcome = "cancelled"
         if event not in self._current:
-            self._events[key] = event
+            self.events[key] = event
             self._current.append(event)
             self._make_room(now_ms)
         return outcome
@@ -138,17 +138,17 @@ class Alerts:
             weakest = min(self._current, key=lambda e: (not e.drill, e.level, e.intensity or 0, e.ends_ms))
             weakest.displace(now_ms)
             self._current.remove(weakest)
-        if len(self._events) > len(self._current) + _MAX_REMEMBERED:
+        if len(self.events) > len(self._current) + _MAX_REMEMBERED:
 
             def worth(key: tuple[str, bool]) -> tuple[bool, int]:
-                event = self._events[key]
+                event = self.events[key]
                 if event.level >= CAUTION or event.cancelled is not None:  # a late copy could sound
                     return now_ms < event.ends_ms + _REMEMBER_MS, event.ends_ms + _REMEMBER_MS
                 return now_ms < event.ends_ms + _REMEMBER_WEAK_MS, event.ends_ms
 
-            ended = [key for key, event in self._events.items() if now_ms >= event.ends_ms]
+            ended = [key for key, event in self.events.items() if now_ms >= event.ends_ms]
             for key in sorted(ended, key=worth)[: len(ended) - _MAX_REMEMBERED]:
-                del self._events[key]
+                del self.events[key]
 
     def mute(self) -> None:
         """Rule 7. One press silences all earthquakes, but never a tsunami warning that nobody has heard."""
@@ -200,13 +200,14 @@ class Alerts:
         return view
 
     def _closes_relay(self, events: list[Event], postings: list[Posting]) -> bool:
-        """Rules 9, 10 and 14: any alarm or tsunami warning does, whether or not it has the screen."""
+        """Rules 9, 10, 14 and 22: any alarm or tsunami warning does, whether or not it has the screen."""
         drills_too = self._settings.drill_relay
         for event in events:
-            if event.level == ALARM and (drills_too or not event.drill):
+            if event.level == ALARM and (not event.drill or (drills_too and not event.satellite)):
                 return True
-        for posting in postings:  # noqa: SIM110 (a generator would allocate on every beat)
-            if posting.notice.urgent and (drills_too or not posting.notice.drill):
+        for posting in postings:
+            notice = posting.notice
+            if notice.urgent and (not notice.drill or (drills_too and not notice.satellite)):
                 return True
         return False
 
@@ -277,7 +278,7 @@ def _choose(events: list[Event], now_ms: int) -> tuple[Event | None, int | None]
 def _describe(view: View, shown: Event, countdown: int | None) -> None:
     view.level, view.event_id, view.warned = shown.level, shown.event_id, shown.warned
     view.intensity, view.or_more, view.estimated = shown.intensity, shown.or_more, shown.estimated
-    view.long_period = shown.long_period
+    view.long_period, view.satellite = shown.long_period, shown.satellite
     view.countdown, view.imminent = countdown, shown.imminent and countdown is None
     view.epicentre, view.magnitude = shown.hypocentre
 

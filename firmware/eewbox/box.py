@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
     from typing import Any, Protocol
 
+    from eewbox.satellite.rules import Rules
+
     Record = dict[str, Any]
 
     class Link(Protocol):
@@ -58,6 +60,9 @@ class Box:
     {"record": "button", "action": "mute" or "drill"}
     """
 
+    satellite_down = False  # the link to a GNSS module keeps this up to date
+    _satellite: "Rules | None" = None
+
     def __init__(
         self, settings: Settings, hardware: "Hardware", links: "Sequence[Link]", restart: str | None = None
     ) -> None:
@@ -73,8 +78,10 @@ class Box:
         self.on_command: Callable[[str, telegram.Telegram], None] | None = None  # other types of office 99
         self.part_faults: Callable[[], tuple[tuple[str, str], ...]] = tuple  # a board's own, after Health's
         self._hardware = hardware
-        self._links = [(link, Framer(thin=self._thin)) for link in links]
-        self._health = Health(settings)
+        self._links: list[tuple[Link, Framer]] = []
+        for link in links:
+            self.add_link(link)
+        self.health = Health(settings)
         self._restart = restart
         self._faults: tuple[tuple[str, str], ...] = ()
         self._forecasts = True
@@ -88,6 +95,9 @@ class Box:
         self._pressed_ms: int | None = 0  # a button that is down at the start has not been pressed
         self._down_ms = -_DEBOUNCE_MS
         self._may_drill = False
+
+    def add_link(self, link: "Link") -> None:
+        self._links.append((link, Framer(thin=self._thin)))
 
     def step(self, now_ms: int) -> bool:
         """Do one short turn of work. Return whether more is waiting, so that the caller should not sleep."""
@@ -124,6 +134,16 @@ class Box:
                 self._receive(code, link, now_ms)
         return busy
 
+    def expect_satellite(self) -> None:
+        """Load rules 20 to 22. Without them, the satellite's reports still sound, as on an older box."""
+        try:
+            if not self._satellite:
+                from eewbox.satellite.rules import Rules
+
+                self._satellite = Rules(self.settings, self.alerts)
+        except MemoryError:
+            pass
+
     def _thin(self, code: bytes) -> bytes:
         return telegram.thin(code, self.site.stations)
 
@@ -132,11 +152,15 @@ class Box:
             if isinstance(code, Damaged):
                 raise code
             message = telegram.decode(code)
+            if code.endswith(
+                b"QZSS "
+            ):  # a report from the satellite, or the heartbeat of a sender that hears it
+                self.expect_satellite()
             ours = not isinstance(message, telegram.Report) and message.office == heartbeat.OFFICE
             if ours and message.type == heartbeat.TYPE:
                 beat = heartbeat.Heartbeat(message)
                 self.clock.set(beat.time_ms, now_ms, beat.vouched, link.name)
-                self._health.heard(link.name, now_ms + link.silence_ms, beat)
+                self.health.heard(link.name, now_ms + link.silence_ms, beat)
                 self._beat_ms = now_ms
                 return
             if ours and message.type > _LAST_NOTICE:
@@ -144,7 +168,7 @@ class Box:
                     self.on_command(link.name, message)
                 return
             self._take(message, ours, link.name, now_ms)
-            self._health.heard(link.name, now_ms + link.silence_ms, None)
+            self.health.heard(link.name, now_ms + link.silence_ms, None)
             self.received += 1
             if self.view.faults:  # which this telegram may have ended
                 self._beat_ms = now_ms
@@ -155,9 +179,10 @@ class Box:
 
     def _take(self, message: telegram.Telegram, ours: bool, link: str, now_ms: int) -> None:
         time_ms = self.clock.trusted_ms(now_ms)
-        if isinstance(message, telegram.Report):
+        outcome = self._satellite and self._satellite.take(message, now_ms, time_ms)
+        if not outcome and isinstance(message, telegram.Report):
             outcome = self.alerts.report(message, now_ms, time_ms)
-        else:
+        elif not outcome:
             bulletin = notice.decode(message, self.settings) if ours else None
             if bulletin:
                 outcome = self.alerts.noticeboard.post(bulletin, now_ms, time_ms)
@@ -166,6 +191,8 @@ class Box:
         sounds_started = self.view.sounds_started
         self._present(now_ms)
 
+        if self._satellite:
+            self._satellite.note(message)
         if self.view.sounds_started != sounds_started:  # a half-drawn picture no longer explains the sound
             self._drawing = self._scene = None
         self._layout_ms = now_ms
@@ -205,7 +232,7 @@ class Box:
 
     def _check_health(self, now_ms: int) -> None:
         trouble = ", ".join([link.trouble for link, _ in self._links if link.trouble][:1])
-        faults, self._forecasts = self._health.check(now_ms, self.clock.time(now_ms) is not None, trouble)
+        faults, self._forecasts = self.health.check(now_ms, self.clock.time(now_ms) is not None, trouble)
         faults += self.part_faults()
         if faults != self._faults:
             self._records.append({"record": "faults", "faults": [list(fault) for fault in faults]})
@@ -218,7 +245,7 @@ class Box:
         view = self.alerts.view(now_ms, self.clock.trusted_ms(now_ms), self._is_quiet(time), bool(faults))
         self._drive("buzz", panel.tone(view, self.settings), now_ms)
         view.time, view.faults, view.forecasts = time, faults, self._forecasts
-        view.notices_down = self._health.notices_down
+        view.notices_down, view.satellite_down = self.health.notices_down, self.satellite_down
         if now_ms < _RESTART_SHOWN_MS:
             view.restart = self._restart
         self._drive("relay", (view.relay,), now_ms)
@@ -288,6 +315,7 @@ class Box:
                 view.drill,
                 view.event_id,
                 view.notices_down,
+                view.satellite_down,
             ),
             (view.sound, view.sounds_started, view.relay, [(n.kind, n.grade, n.drill) for n in view.notices]),
         )
@@ -298,7 +326,7 @@ class Box:
     def state(self) -> "Record":
         """The state as `eewbox sim --json` prints it."""
         view = self.view
-        return {
+        state: Record = {
             "record": "state",
             "time": None if view.time is None else jst.iso(view.time),
             "level": LEVELS[view.level],
@@ -315,6 +343,10 @@ class Box:
             "notices": [_describe(shown) for shown in view.notices],
             "notices_down": view.notices_down,
         }
+        for mark in ("satellite", "satellite_down"):
+            if getattr(view, mark):
+                state[mark] = True
+        return state
 
 
 def _load_features(settings: Settings) -> None:

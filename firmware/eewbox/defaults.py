@@ -39,6 +39,8 @@ class Settings:
     wolfx_url: str | None = None
     ntp_server: str | None = None
     uart_baud = 115_200
+    qzss = False
+    qzss_drills = False
 
     buzzer = "passive"
     buzzer_on = "high"

@@ -47,6 +47,7 @@ class Forecast:
 
 class Event:
     cancelled: int | None = None  # the cancel's issue time
+    satellite = False  # rule 20: only the satellite has told of it, or has warned here
 
     def __init__(self, event_id: str, drill: bool, threshold: int) -> None:
         self.event_id = event_id

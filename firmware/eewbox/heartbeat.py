@@ -34,11 +34,12 @@ def encode(
     warnings: bool | None,
     tsunami: bool | None,
     notices: bool | None = None,
+    satellite: bool = False,
 ) -> bytes:
-    """`time_ms` counts from the zero of jst."""
+    """`time_ms` counts from the zero of jst. `satellite` tells a box to be ready for reports from QZSS."""
     time, ms = divmod(time_ms, 1000)
     flags = (_FLAGS[vouched], _FLAGS[forecasts], _FLAGS[warnings], _FLAGS[tsunami])
     text = "%s %s 00 %s C11 MS%03d TV%s HF%s HW%s HT%s " % ((TYPE, OFFICE, jst.stamp(time), ms) + flags)
     if notices is not None:
         text += "HN%s " % _FLAGS[notices]
-    return (text + "9999=\n").encode()
+    return (text + "QZSS " * satellite + "9999=\n").encode()

@@ -42,6 +42,7 @@ class Notice:
     magnitude: int | None = None  # in tenths
     tsunami: int | None = None  # 0 none, 1 a slight change of sea level, 2 a warning or advisory is out
     cancelled = False
+    satellite = False  # it came from QZSS
     adds = False  # quake: it has no rows, and only adds to what is shown of the same event
 
     def __init__(self, kind: str, issued: int, drill: bool) -> None:

@@ -98,13 +98,13 @@ class Noticeboard:
     """`time_ms` is the trusted time, or None."""
 
     def __init__(self) -> None:
-        self._postings: dict[tuple[str, str, bool], Posting] = {}
+        self.postings: dict[tuple[str, str, bool], Posting] = {}
         self.revision = 0  # changes whenever `save` would
 
     def post(self, notice: Notice, now_ms: int, time_ms: int | None) -> str:
         """Take a bulletin, and say what became of it."""
         key = (notice.kind, notice.slot, notice.drill)
-        held = self._postings.get(key)
+        held = self.postings.get(key)
         before = held.notice if held and held.in_force(now_ms, time_ms) else None
         if notice.kind == "quake":
             if before and before.subject == notice.subject:
@@ -115,7 +115,7 @@ class Noticeboard:
             return "repeat or older bulletin, ignored"
 
         age_ms = 0 if time_ms is None else max(time_ms - notice.issued * _SECOND_MS, 0)
-        posting = self._postings[key] = Posting(notice, now_ms, age_ms)
+        posting = self.postings[key] = Posting(notice, now_ms, age_ms)
         if held and before and not _is_news(notice, before):
             posting.front_until_ms, posting.silent_until_ms = held.front_until_ms, held.silent_until_ms
             posting.sound = held.sound if notice.loud == before.loud else None
@@ -128,7 +128,7 @@ class Noticeboard:
             posting.sound = Sound("notice", notice.drill, NOTICE_SOUND_MS)
         if _is_saved(notice) or (held and _is_saved(held.notice)):
             self.revision += 1
-        if len(self._postings) > _MAX_NOTICES:
+        if len(self.postings) > _MAX_NOTICES:
             self._forget_one(now_ms, time_ms)
         if not notice.grade:
             return "%s lifted" % notice.kind if before else "nothing for here"
@@ -136,7 +136,7 @@ class Noticeboard:
 
     def _forget_one(self, now_ms: int, time_ms: int | None) -> None:
         def worth(key: tuple[str, str, bool]) -> tuple[bool, bool, bool, int, int]:
-            posting = self._postings[key]
+            posting = self.postings[key]
             notice = posting.notice
             return (
                 not notice.drill,
@@ -146,11 +146,11 @@ class Noticeboard:
                 notice.issued,
             )
 
-        del self._postings[min(self._postings, key=worth)]
+        del self.postings[min(self.postings, key=worth)]
 
     def in_force(self, now_ms: int, time_ms: int | None) -> list[Posting]:
         """Most urgent first, drills last. A drill is hidden while the real thing is in force."""
-        postings = [posting for posting in self._postings.values() if posting.in_force(now_ms, time_ms)]
+        postings = [posting for posting in self.postings.values() if posting.in_force(now_ms, time_ms)]
         if len(postings) > 1:
             live = [posting.notice.kind for posting in postings if not posting.notice.drill]
             postings = [p for p in postings if not (p.notice.drill and p.notice.kind in live)]
@@ -167,7 +167,7 @@ class Noticeboard:
     def save(self) -> "list[list[Any]]":
         """The live notices that should outlast a restart, as plain values."""
         saved = []
-        for posting in self._postings.values():
+        for posting in self.postings.values():
             notice = posting.notice
             if _is_saved(notice):
                 values = [notice.kind, notice.issued] + [getattr(notice, field) for field in _SAVED]
@@ -184,7 +184,7 @@ class Noticeboard:
             notice.residential = bool(values)
             _URGENCY.index((notice.kind, str(notice.grade)))  # raises for a grade that this firmware lacks
             self.post(notice, now_ms, None)
-            posting = self._postings[notice.kind, notice.slot, False]
+            posting = self.postings[notice.kind, notice.slot, False]
             posting.silent_until_ms = now_ms + _RESTORED_SILENCE_MS
             if notice.residential and not values.pop(0):  # its own sound is no longer owed
                 posting.sound = Sound("notice", False, NOTICE_SOUND_MS)

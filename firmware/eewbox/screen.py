@@ -44,12 +44,16 @@ def layout(view: View, settings: Settings) -> "Scene":
     if subject == "cancel":
         return page, pages.cancel, ()
     forecast = (view.level, view.intensity, view.or_more, view.estimated, view.long_period)
-    return page, pages.quake, forecast + (view.countdown, view.imminent, view.epicentre, view.magnitude)
+    return (
+        page,
+        pages.quake,
+        forecast + (view.countdown, view.imminent, view.epicentre, view.magnitude, view.satellite),
+    )
 
 
 def _quiet(view: View, settings: Settings) -> "Scene":
     # In Japanese every area's name fits on a line, so the usual screen changes only once a minute.
-    still = settings.language == "ja" and not (view.notices or view.faults)
+    still = settings.language == "ja" and not (view.notices or view.faults or view.satellite_down)
     turn = 0 if still else view.now_ms // QUIET_TURN_MS
     page = (settings.language, turn, view.now_ms // SHIFT_MS + 1, False, False, None)
     banners = tuple([(n.kind, n.grade, n.subject, n.drill) for n in view.notices]) if view.notices else ()
@@ -58,6 +62,8 @@ def _quiet(view: View, settings: Settings) -> "Scene":
         settings.nankai or settings.subsequent_quake or settings.municipality or settings.volcanoes
     ):
         remarks += ("notices down",)
+    if view.satellite_down:
+        remarks += ("satellite down",)
     if view.faults:
         return page, pages.fault, (view.faults, remarks, banners, settings.area)
     minute = None if view.time is None else view.time // 60

@@ -159,7 +159,8 @@ def checks() -> "dict[str, Check]":
         "buzzer_on": _one_of("high", "low"),
         "relay_on": _one_of("high", "low"),
     }
-    for key in ("low_accuracy", "drill_relay", "nankai", "subsequent_quake", "estimate", "no_key"):
+    flags = ("low_accuracy", "drill_relay", "nankai", "subsequent_quake", "estimate", "no_key")
+    for key in flags + ("qzss", "qzss_drills"):
         table[key] = (_flag, "true or false")
     for pin in PINS:
         table["pin_" + pin] = (_pin, "a GPIO number or none")
@@ -266,6 +267,8 @@ def _check_together(settings: Settings) -> None:
         need("wifi_ssid", "to reach a server")
     if settings.wolfx_url:
         need("ntp_server", "with wolfx_url, to check the certificate's dates")
+    if settings.qzss and settings.pins.get("uart_rx") == ABSENT:
+        settings.mistakes.append(("qzss", "qzss needs the UART, so pin_uart_rx must not be none"))
     if settings.key and settings.no_key:
         settings.mistakes.append(("no_key", "no_key must be false when a key is set"))
         settings.no_key = False

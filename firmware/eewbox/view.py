@@ -45,6 +45,7 @@ class View:
     long_period: int | None = None  # the class of long-period motion, from 1 to 4
     estimated = False  # the intensity is the box's own, and above JMA's
     warned = False  # JMA's warning covers here
+    satellite = False  # it is known only from QZSS, whose warnings cover whole prefectures
     countdown: int | None = None  # seconds; 0 once the shaking has arrived
     imminent = False  # PLUM: shaking is near, and there is no time to count down to
     epicentre: str | None = None  # None when the hypocentre is only assumed
@@ -64,4 +65,5 @@ class View:
     faults: tuple[tuple[str, str], ...] = ()
     forecasts = True  # False when the feeds bring warnings only
     notices_down = False  # no feed of Nankai Trough, subsequent-quake and volcano notices works; not a fault
+    satellite_down = False  # the box's own GNSS module hears no satellite
     restart: str | None = None  # for a minute after a start: "power", "watchdog", "crash" or "reset"

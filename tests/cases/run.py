@@ -3,7 +3,7 @@
 import gc
 import sys
 
-SUITES = ("framing", "decoder", "quakes", "several", "notices", "volcanoes", "faults")
+SUITES = ("framing", "decoder", "quakes", "several", "notices", "volcanoes", "faults", "satellite")
 
 
 def load(suite):

@@ -61,11 +61,11 @@ MUTANTS = [
     (11, "clock", " or now_ms >= self._trusted_until_ms", ""),
     (12, "event", "max(self._newest_ms, self._shaking_ms)", "self._newest_ms"),
     (12, "event", "const(120_000)", "const(121_000)"),
-    (12, "alert", "self._events.get(key) or ", "now_ms < 150_000 and self._events.get(key) or "),
+    (12, "alert", "self.events.get(key) or ", "now_ms < 150_000 and self.events.get(key) or "),
     (13, "box", "self.damaged += 1", "pass"),
     (13, "telegram", "if self._match(text):", "if True:"),
     (14, "alert", "for sound, posting in claims:", "for sound, posting in claims[::-1]:"),
-    (14, "alert", "if posting.notice.urgent and (", "if False and ("),
+    (14, "alert", "if notice.urgent and (", "if False and ("),
     (15, "noticeboard", "return new.issued > held.issued", "return True"),
     (15, "noticeboard", "return _rank(new) < _rank(held)", "return True"),
     (16, "noticeboard", "key = (notice.kind, notice.slot, notice.drill)", "key = (notice.kind, notice.slot, False)"),
@@ -83,11 +83,30 @@ MUTANTS = [
     (19, "sound", ', "eruption")', ")"),
     (19, "noticeboard", '"eruption", notice.drill, _ERUPTION_MS)', '"eruption", notice.drill)'),
     (19, "alert", "self.noticeboard.retire_sounds(postings, now_ms)", "pass"),
+    (20, "box", "self._satellite.note(message)", "pass"),
+    (20, "satellite/quakes", "if not _overlap(self.minutes, other.minutes):", "if False:"),
+    (20, "satellite/quakes", "_overlap(self.epicentres, other.epicentres) + ", "1 + "),
+    (20, "satellite/quakes", "and other.issued >= self.issued - self.late_s", ""),
+    (20, "satellite/quakes", "_SOONEST_S if held and", "_SOONEST_S if False and"),
+    (20, "satellite/quakes", "(other.vague or all(", "(all("),
+    (20, "satellite/quakes", "and other.magnitude >= self.magnitude", ""),
+    (20, "satellite/quakes", "prefecture in other.warned for", "True for"),
+    (20, "satellite/quakes", "(satellite or not other.partner)", "not other.partner"),
+    (20, "satellite/rules", "if has_sounded and sound and", "if False and"),
+    (20, "satellite/rules", "(event.intensity is None or report.issued <= alarmed)", "True"),
+    (20, "satellite/rules", "max(report.issued, heard.issued)", "report.issued"),
+    (21, "satellite/coasts", "if not all_clear or until is None:", "if not all_clear:"),
+    (21, "satellite/coasts", "(grade, held_issued, None) if may_be_later else None", "None"),
+    (21, "satellite/coasts", "held_grade == _ADVISORY and until is None and", "False and"),
+    (21, "satellite/coasts", "held_grade == _NONE and issued", "False and issued"),
+    (21, "satellite/coasts", "until if until and issued < until + jst.DAY else ", ""),
+    (22, "alert", " and not event.satellite", ""),
+    (22, "alert", " and not notice.satellite", ""),
 ]  # fmt: skip
 
 
 def test_every_rule_has_a_mutant():
-    assert {rule for rule, *_ in MUTANTS} == set(range(1, 20))
+    assert {rule for rule, *_ in MUTANTS} == set(range(1, 23))
 
 
 @pytest.mark.parametrize(

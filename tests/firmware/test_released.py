@@ -15,8 +15,10 @@ from cases.writing import heartbeat
 from eewbox import auth
 from eewbox_host.gateway.parcel import Parcel
 from eewbox_host.japan import tables
+from eewbox_host.telegrams import reading
 from eewbox_host.telegrams.ledger.bulletin import read
 from support import jma_xml as jma
+from support import qzss
 
 RELEASE = "c9c7a01"
 
@@ -135,3 +137,38 @@ def test_either_end_of_the_keyed_link_may_be_the_released_one(folder, released_e
     assert (gateway.stations, getattr(gateway, "area", None)) == (stations, None)
     assert (box.receive(gateway.seal(b"every row"), 10), box.current_ms) == (b"every row", 0)
     assert {name for name in old if name[0] != "_"} - {"binascii", "hashlib", "struct"} <= set(vars(auth))
+
+
+def from_satellite(*messages):
+    """As a gateway passes them on."""
+    log = b"".join(qzss.second(qzss.at(9), bits) for bits in messages)
+    told = reading.in_context(reading.deliveries_of("log", log, pytest.fail))
+    return heartbeat(9, "TV1 HF0 HW1 HT1 HN0 QZSS") + b"".join(delivery.data for delivery in told)
+
+
+def test_the_satellites_warning_sounds_throughout_the_prefecture_and_can_be_cancelled(released):
+    warning = qzss.eew(qzss.at(0))
+    states, _ = released(from_satellite(warning), {"area": "220"}, {"area": "222"}, {"area": "210"})
+    assert [(each["level"], each["countdown"], each["damaged"], each["faults"]) for each in states] == [
+        (level, None, 0, []) for level in ("alarm", "alarm", "info")
+    ]
+    (state,), _ = released(from_satellite(warning, qzss.eew(qzss.at(0), cancel=True)), {})
+    assert (state["sound"], state["relay"]) == ("cancel", False)
+
+
+def test_the_satellites_tsunami_messages_come_as_a_whole_forecast(released):
+    first = [qzss.tsunami(qzss.at(-120), qzss.WARNING, [coast]) for coast in (220, 210, 250)]
+    lifted = qzss.tsunami(qzss.at(-60), qzss.LIFTED, [210])
+    all_clear = qzss.tsunami(qzss.at(0), qzss.LIFTED, [220, 250], notice=qzss.ALL_CLEAR)
+    boxes = [{"coast": coast, "nankai": "false"} for coast in ("220", "210", "250", "300")]
+    states, _ = released(from_satellite(*first, lifted, qzss.nankai(qzss.at(0), 4)), *boxes, {})
+    grades = [[notice["grade"] for notice in state["notices"]] for state in states]
+    assert grades == [["warning"], ["advisory"], ["warning"], [], ["alert"]]
+    states, _ = released(from_satellite(*first, lifted, all_clear), *boxes)
+    assert [(state["notices"], state["damaged"]) for state in states] == [([], 0)] * 4
+
+
+def test_the_satellites_drills_are_passed_over(released):
+    drills = qzss.eew(qzss.at(0), drill=True), qzss.tsunami(qzss.at(0), qzss.MAJOR, [220], drill=True)
+    box = {"coast": "220", "drill_relay": "true"}
+    assert released(from_satellite(*drills), box)[0] == released(from_satellite(qzss.FILLER), box)[0]

@@ -60,7 +60,16 @@ CASES = {
     **{key: ({"low": "low", "High": "high"}, ["0", "true"]) for key in ("buzzer_on", "relay_on")},
     **{
         key: ({"true": True, "No": False, "on": True, "0": False}, ["maybe"])
-        for key in ("low_accuracy", "drill_relay", "nankai", "subsequent_quake", "estimate", "no_key")
+        for key in (
+            "low_accuracy",
+            "drill_relay",
+            "nankai",
+            "subsequent_quake",
+            "estimate",
+            "no_key",
+            "qzss",
+            "qzss_drills",
+        )
     },
     **{f"pin_{pin}": ({"0": 0, "None": settings.ABSENT}, ["49", "-1"]) for pin in settings.PINS},
 }
@@ -142,6 +151,7 @@ def test_a_file_as_people_save_it_reads_as_a_clean_one(parse):
         ("servers = a:1", ["wifi_ssid", "key"]),
         ("wolfx_url = wss://a/b\nwifi_ssid = x", ["ntp_server"]),
         (f"key = {KEY}\nno_key = true", ["no_key"]),
+        ("qzss = true\npin_uart_rx = none", ["qzss"]),
     ],
 )
 def test_a_mistake_names_its_key_and_costs_nothing_else(lines, keys):

@@ -166,13 +166,15 @@ def quake(
     imminent: bool,
     epicentre: str | None,
     magnitude: int | None,
+    satellite: bool,
 ) -> "Steps":
     yield from page.heading(LEVELS[max(level, INFO)], level == ALARM)
     place = _place(epicentre)
+    tag = "satellite" if satellite else ""
     shown = figure(level, intensity, long_period)
     if shown == "intensity" and intensity is None:
         yield from page.text((place, _magnitude(magnitude)) if magnitude else (place,), MIDDLE + 4, 2)
-        yield from page.foot((("no forecast",),))
+        yield from page.foot(((tag or "no forecast",),))
         return
     estimated = estimated and shown == "intensity"
     if shown == "warning" and countdown is None and not imminent:
@@ -193,7 +195,7 @@ def quake(
             yield from page.word("no countdown", _HALF, MIDDLE + 4, _HALF)
         else:
             yield from page.word("imminent" if imminent else "arrived", _HALF, MIDDLE, _HALF)
-    yield from page.foot((place,), _magnitude(magnitude), "own estimate" if estimated else "")
+    yield from page.foot((place,), _magnitude(magnitude), "own estimate" if estimated else tag)
 
 
 def cancel(page: Page) -> "Steps":

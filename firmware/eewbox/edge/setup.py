@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
+_MODULE_BAUD = const(9600)  # the first that is tried for a GNSS module
 _SIZE = const(6)  # in what os.stat gives
 _I2C_HZ = const(400_000)
 _I2C_TIMEOUT_US = const(20_000)  # what a stuck bus costs
@@ -75,5 +76,6 @@ def open_all() -> tuple[str, Settings, Console, list[Console | UartLink], Hardwa
     serial: list[Console | UartLink] = [console]
     # The UART comes first: it collects while the rest loads, and the outputs take back a pin that it was lent.
     if wiring["uart_rx"] != ABSENT:
-        serial.append(_open_uart(wiring, settings.uart_baud))
+        seeks_speed = settings.qzss and "uart_baud" not in settings.__dict__
+        serial.append(_open_uart(wiring, _MODULE_BAUD if seeks_speed else settings.uart_baud))
     return board.NAME, settings, console, serial, open_hardware(wiring, settings)

@@ -65,6 +65,7 @@ def run() -> None:
     from eewbox.edge.loop import Loop
 
     watchdog.feed()
+    module = serial.pop() if settings.qzss and len(serial) > 1 else None  # a GNSS module has the UART
     links: list[Link] = list(reversed(serial))
     network = failure = None
     if settings.wifi_ssid:
@@ -84,5 +85,13 @@ def run() -> None:
     loop.begin(cause, detail)
     if failure:
         loop.fail("network", failure)
+    if module:
+        box.satellite_down = True
+        try:
+            from eewbox.edge.qzss import QzssLink
+
+            box.add_link(QzssLink(module, box))
+        except Exception as error:
+            loop.fail("qzss", error)
     gc.threshold(-1)  # from here on the loop chooses the moment
     loop.run(watchdog, serial)

@@ -1,4 +1,4 @@
-"""The UART as a link. The box only listens on it."""
+"""The UART as a link. The box only listens on it, unless edge/qzss.py takes it over."""
 
 from machine import UART, Pin, disable_irq, enable_irq, mem32
 
@@ -26,25 +26,30 @@ class UartLink:
         """`tx_interrupt` is the register and the bit that mask it, on a board that needs that."""
         self.heard_ms = 0
         self._held = bytearray()
+        self._wiring = number, rx, tx, tx_interrupt
+        self.open(baud)
+
+    def open(self, baud: int) -> None:
+        number, rx, tx, tx_interrupt = self._wiring
         # With the pull-up, a pin that has nothing connected brings no noise.
         pins: dict[str, Any] = {"rx": Pin(rx, Pin.IN, Pin.PULL_UP), "tx": Pin(tx)}
         if not tx_interrupt:
-            self._uart = UART(number, baud, rxbuf=_BUFFER_BYTES, **pins)
+            self.uart = UART(number, baud, rxbuf=_BUFFER_BYTES, **pins)
             return
-        # The box never transmits, and on the emulated Pico W this interrupt never clears, so it hangs the board.
+        # No write is longer than the FIFO, and on the emulated Pico W this interrupt never clears, so it hangs.
         register, bit = tx_interrupt
         state = disable_irq()
         try:
-            self._uart = UART(number, baud, rxbuf=_BUFFER_BYTES, **pins)
+            self.uart = UART(number, baud, rxbuf=_BUFFER_BYTES, **pins)
             mem32[register] &= ~bit
         finally:
             enable_irq(state)
 
     def read(self, now_ms: int) -> bytes:
-        waiting = self._uart.any()  # asking for more than this would wait for the next byte
+        waiting = self.uart.any()  # asking for more than this would wait for the next byte
         if waiting:
             self.heard_ms = now_ms
-            piece = self._uart.read(min(waiting, _MOST_BYTES)) or b""
+            piece = self.uart.read(min(waiting, _MOST_BYTES)) or b""
             self._held.extend(piece)
             # Framing a dozen bytes each turn would fill the heap in mid-telegram, just before the buzzer is due.
             if len(self._held) < _BATCH_BYTES and b"=" not in piece:

@@ -132,4 +132,5 @@ def _serial(url: str, *files: str) -> tuple[str, int, tuple[str, ...]]:
     if not files:
         return url, port.BAUD, ()
     loaded = owner_settings.load(Path(files[0]), {})
-    return url, loaded.uart_baud, loaded.stations or ()
+    # With qzss, the UART and its speed are the module's, so this port is the box's USB.
+    return url, port.BAUD if loaded.qzss else loaded.uart_baud, loaded.stations or ()

@@ -16,7 +16,7 @@ from eewbox_host.telegrams import reading
 _PASSWORD_VARIABLE = "EEWBOX_WIFI_PASSWORD"
 _SECRETS = ("key", "wifi_password")
 # The flags that are a setting under its own name.
-_PLAIN = ("latitude", "longitude", "amplification", "language", "wifi_ssid", "estimate", "no_key")
+_PLAIN = ("latitude", "longitude", "amplification", "language", "wifi_ssid", "estimate", "no_key", "qzss")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--key-from", type=Path, metavar="FILE", help="share the key of another box's settings file")
     add("--no-key", action="store_const", const="true", help="plain TCP, which anyone can forge")
     add("--standalone", action="store_true", help="read the free, unofficial Wolfx feed with no gateway")
+
+    add = parser.add_argument_group("satellite", interview.SATELLITE).add_argument
+    add("--qzss", action="store_const", const="true", help="the box has a u-blox M8 or M10, or the like")
 
     add = parser.add_argument_group("estimate for the site", interview.LAW).add_argument
     add("--estimate", action="store_const", const="true", help="needs the position and the amplification")
@@ -181,6 +184,8 @@ def _summary(path: Path, result: settings.Settings, notes: dict[str, str], key_i
         lines.append("No coast is set, so the box will show no tsunami warning.")
     elif result.wolfx_url and not result.servers:
         lines.append("Standalone brings no tsunami warnings: the coast counts only with a gateway.")
+    if result.qzss:
+        lines.append("The GNSS module's antenna needs open sky, and a blackout needs a USB battery.")
     if result.estimate and result.latitude and result.longitude:
         km = places.area_distances(result.latitude, result.longitude)[result.area or ""][0]
         if km > municipality.MAX_KM:

@@ -60,7 +60,12 @@ class Hub:
         """Raises Damaged, and sends nothing, if any is."""
         wanted = []
         for bulletin, messages in [(bulletin, bulletin.messages) for bulletin in bulletins]:
-            if feed.options.drills or all(message.status == "live" for message in messages):
+            if bulletin.from_satellite and bulletin.report and bulletin.report.status == "live":
+                if data := self.ledger.beside_the_others(bulletin.report):
+                    wanted.append(Bulletin(data))
+                else:
+                    self._record(feed.name, "copy", bulletin.report)
+            elif feed.options.drills or all(message.status == "live" for message in messages):
                 wanted.append(bulletin)
             else:
                 for message in messages:
@@ -128,7 +133,10 @@ class Hub:
 
     def _heartbeat(self) -> bytes:
         time = self.clock.time()
-        return heartbeat.encode(max(int(time.now * 1000), 0), time.vouched, *self.health().values())
+        forecasts, warnings, tsunami, notices = self.health().values()
+        satellite = any(feed.SATELLITE for feed in self.feeds)
+        time_ms = max(int(time.now * 1000), 0)
+        return heartbeat.encode(time_ms, time.vouched, forecasts, warnings, tsunami, notices, satellite)
 
     def review(self) -> None:
         """Something may have changed: a feed's evidence, its clock, or only the time."""

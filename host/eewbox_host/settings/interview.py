@@ -22,12 +22,18 @@ LAW = (
     "your own use only."
 )
 
+SATELLITE = (
+    "A GNSS module on the box's UART hears earthquake and tsunami warnings from QZSS (みちびき), some 10 s\n"
+    "late, with no internet. Its antenna needs open sky, and in a blackout the box needs a USB battery."
+)
+
 _MAX_CHOICES = 25
 _LINKS = (
     "a cable from a computer (USB or UART)",
     "Wi-Fi to a gateway: a Raspberry Pi or PC that runs eewbox gateway",
     "Wi-Fi, standalone: the free, unofficial Wolfx feed, with no tsunami warnings",
     "Wi-Fi, both a gateway and standalone",
+    "satellite: a GNSS module on the UART, by itself or beside another choice, as in 3 5",
 )
 
 
@@ -159,14 +165,26 @@ def _read_volcanoes(text: str) -> str:
     return checked("volcanoes", " ".join(tables.find("volcanoes", name, "volcano") for name in names))
 
 
+def _read_links(text: str) -> set[str]:
+    chosen = set(re.split(r"[\s,、+]+", text))
+    if not chosen <= set(map(str, range(1, len(_LINKS) + 1))):
+        raise UsageError(f"give a number from 1 to {len(_LINKS)}, or two with a space between")
+    return chosen
+
+
 def _ask_links(values: Values) -> None:
     if "servers" not in values and "wolfx_url" not in values:
         print("\nHow will reports reach the box?")
-        link = _choose("Choose", list(_LINKS), "1")
-        if link in (1, 3):
+        for number, choice in enumerate(_LINKS, 1):
+            print(f"  {number:2}  {choice}")
+        print(SATELLITE)
+        chosen = _ask("Choose", _read_links, "1")
+        if chosen & {"2", "4"}:
             values["servers"] = _ask_setting("The gateway's HOST:PORT, such as 192.168.1.10:7700", "servers")
-        if link in (2, 3):
+        if chosen & {"3", "4"}:
             values |= STANDALONE
+        if "5" in chosen:
+            values["qzss"] = "true"
     if "wifi_ssid" not in values and (values.get("servers") or values.get("wolfx_url")):
         values["wifi_ssid"] = _ask(
             "Wi-Fi network (2.4 GHz)", lambda t: checked("wifi_ssid", t), verbatim=True

@@ -45,11 +45,15 @@ _SECTIONS = {
         ("wolfx_url", "Standalone: read this free, unofficial feed with no gateway.", '"wss://HOST/PATH"'),
         ("ntp_server", "Take the time from here. Standalone needs it.", '"HOST"'),
     ),
+    "Satellite": (
+        ("qzss", "A GNSS module on the UART hears JMA's warnings from QZSS. Its antenna needs sky.", "false"),
+        ("qzss_drills", "Play the satellite's monthly drills too. They never close the relay.", "false"),
+    ),
     "Hardware": (
         ("buzzer", '"passive" plays tones; "active" has one of its own.', '"passive"'),
         ("buzzer_on", 'The level at which the buzzer module sounds: "high" or "low".', '"high"'),
         ("relay_on", 'The level at which the relay module closes: "high" or "low".', '"high"'),
-        ("uart_baud", "The speed of the serial input.", "115200"),
+        ("uart_baud", "The speed of the serial input. With qzss, leave it out to have it found.", "115200"),
         *(
             (
                 f"pin_{pin}",

@@ -27,6 +27,8 @@ def summary(state: Record) -> str:
     elif here is not None:
         more = " or more" if state["or_more"] else ""
         words.append(f"{'estimated ' if state['estimated'] else ''}intensity {state['intensity']}{more}")
+    if state.get("satellite"):
+        words.append("by satellite")
     if state["countdown"] is not None:
         words.append(f"shaking in {state['countdown']} s" if state["countdown"] else "arrived")
     for notice in state["notices"]:
@@ -34,6 +36,8 @@ def summary(state: Record) -> str:
         words.append(f"{notice['kind']} {notice['grade']}{more}".replace("_", " "))
     if state.get("notices_down"):
         words.append("no volcano or Nankai feed")
+    if state.get("satellite_down"):
+        words.append("no satellite")
     words.append(f"sound: {state['sound']}" if state["sound"] else "silent")
     return ", ".join(words + ["relay closed"] * state["relay"])
 
@@ -49,7 +53,7 @@ class Timeline:
     def lines(self, record: Record) -> list[str]:
         match record["record"]:
             case "telegram":
-                number = f" #{record['serial']}" if "serial" in record else ""
+                number = f" #{record['serial']}" if record.get("serial") else ""
                 name = _TYPES.get(record["type"], f"type {record['type']}")
                 self._cause = f"{'drill ' * (record['status'] == 'drill')}{name}{number}: {record['outcome']}"
             case "bulletin":

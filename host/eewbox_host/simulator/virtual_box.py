@@ -77,6 +77,7 @@ class Simulator:
         self.pins = Pins()
         self._wire = None if link else _Wire()
         self.box = Box(settings, self.pins, [each for each in (link, self._wire) if each])
+        self.box.expect_satellite()  # any file may hold its reports, after others of the same earthquake
         self.observers: list[Callable[[Record], None]] = self.box.observers
         self.now_ms = 0
         self.played_ms = 0  # the same, less the time that was skipped

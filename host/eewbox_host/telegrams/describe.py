@@ -18,6 +18,7 @@ _GRADES = {
     "forecast": "slight change",
     "lifted": "lifted",
     "none": "no tsunami",
+    None: "?",
 }
 _HEIGHTS = {
     "huge": "huge (巨大)",
@@ -44,6 +45,7 @@ def describe(content: Content) -> str:
         content["status"] != "live" and content["kind"] != "test" and f"[{content['status'].upper()}]",
         content["cancelled"] and "[CANCELLED]",
         content.get("correction") and "[CORRECTION]",
+        content.get("satellite") and "[QZSS]",
     ]
     number = content.get("serial") is not None and content["kind"] != "test" and f"#{content['serial']}"
     title = _join(*marks, name, number, content.get("final") and "(final)", separator=" ")
@@ -155,6 +157,11 @@ def _eew(content: Content) -> Iterator[str]:
                 arrival or "?",
                 _join(area["code"], area["name"], separator=" "),
             )
+    if content.get("satellite"):
+        yield from _list(
+            "Warned", (tables.name("prefectures", code) or code for code in content["warned_prefectures"])
+        )
+        return
     flagged = {area["code"] for area in areas if area["warning"]}
     others = [code for code in content.get("warned_areas") or () if code not in flagged]
     yield from _list(
@@ -192,7 +199,7 @@ def _quake(content: Content) -> Iterator[str]:
         )
     order = [*reversed(intensity.NAMES), "?"]
     order.insert(order.index("4"), "5- or more?")
-    for level in ("areas", "municipalities", "stations"):
+    for level in ("prefectures",) if content.get("satellite") else ("areas", "municipalities", "stations"):
         places = content.get(level) or []
         if places:
             yield f"Intensity in {level}" if level != "stations" else "Intensity at stations"
@@ -229,6 +236,7 @@ def _tsunami(content: Content) -> Iterator[str]:
         )
         for station in coast["stations"]:
             yield _field("", _join(f"    {_name(station)}", _waves(station), separator=": "))
+    yield _field("All clear", content.get("all_clear") and "no warning or advisory is in force anywhere")
     for label, key in (("Observed", "observations"), ("Estimated", "estimates")):
         for place in content[key]:
             yield _field(label, _join(_name(place), _waves(place), separator=": "))
@@ -236,6 +244,7 @@ def _tsunami(content: Content) -> Iterator[str]:
 
 def _graded(content: Content) -> Iterator[str]:
     yield _field("Grade", content.get("grade"))
+    yield _field("Page", content.get("pages") and f"{content['page']} of {content['pages']}")
 
 
 def _volcano(content: Content) -> Iterator[str]:

@@ -3,10 +3,12 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from itertools import chain
 
+from eewbox.translate import gnss
 from eewbox_host.errors import Refused
 
 BLOCK_BYTES = 65_536
@@ -21,6 +23,7 @@ _MARKS = (
     (b"\xfe\xff", "utf-16"),
 )
 _NEVER_INSIDE = (b"\n", b"\r", b" ", b"=", b">")  # no character of _NARROW has these as its second byte
+_UBX = re.compile(rb"\xb5b[\x01\x02\x05\x0a][\x00-\x7f].[\x00-\x1f]", re.DOTALL)  # no text has such bytes
 
 
 def blocks(file: io.BufferedReader) -> Iterator[str]:
@@ -38,17 +41,32 @@ def blocks(file: io.BufferedReader) -> Iterator[str]:
 def _decode(chunks: Iterator[bytes]) -> Iterator[str]:
     first = next(chunks, b"")
     chunks = chain([first], chunks)
-    if wide := _wide_encoding(first):
+    if not _UBX.search(first) and (wide := _wide_encoding(first)):
         yield from codecs.iterdecode(chunks, wide, "replace")
         return
     # Each block is judged by itself: a log may be ASCII for a megabyte, or joined from files that differ.
     held = b""
     for chunk in chunks:
         held += chunk
+        if _UBX.search(held):
+            yield from _sentences(chain([held], chunks))
+            return
         cut = max(map(held.rfind, _NEVER_INSIDE)) + 1 or (len(held) if len(held) > _LONGEST_RUN else 0)
         yield _decode_narrow(held[:cut])
         held = held[cut:]
     yield _decode_narrow(held)
+
+
+def _sentences(chunks: Iterator[bytes]) -> Iterator[str]:
+    """A u-blox module's raw bytes, as the sentences that another module would print."""
+    scanner = gnss.Scanner()
+    for chunk in chunks:
+        for frame in scanner.feed(chunk):
+            if frame.startswith(b"$"):
+                yield frame.decode("ascii", "replace") + "\n"
+            elif message := gnss.message(frame):
+                bits = int.from_bytes(message) >> 6  # what follows the 250th is not always zeros
+                yield f"{bits << 2:063X}\n"
 
 
 def _wide_encoding(start: bytes) -> str | None:

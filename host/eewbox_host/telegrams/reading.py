@@ -16,7 +16,7 @@ from eewbox.framing import BODY, Damaged, Framer
 from eewbox.telegram import is_prose
 from eewbox.translate import compose
 from eewbox_host.errors import Refused
-from eewbox_host.telegrams import bulletins_2003, code_content, encoding, scanning
+from eewbox_host.telegrams import bulletins_2003, code_content, encoding, qzss, scanning
 from eewbox_host.telegrams.compose import seconds
 from eewbox_host.telegrams.ledger.bulletin import TSUNAMI_TYPE, Bulletin, from_message
 from eewbox_host.telegrams.ledger.identity import Identity
@@ -52,6 +52,11 @@ class _Xml(NamedTuple):
     xml: str
 
 
+class _Heard(NamedTuple):
+    place: str
+    heard: scanning.Heard
+
+
 def decode_text(data: bytes) -> str:
     """The text of a whole file, however it was saved. Raises Refused."""
     text = ""
@@ -64,9 +69,13 @@ def decode_text(data: bytes) -> str:
 
 def messages(paths: Sequence[str | Path], refuse: Refuse) -> Iterator[Message]:
     """Everything that the files say, with every row checked."""
+    log = qzss.Log()
     for item in _Stream(refuse).read(_files(paths, refuse)):
         try:
-            yield _message(item)
+            if not isinstance(item, _Heard):
+                yield _message(item)
+            elif report := log.read(item.heard):
+                yield Message(log.content(report), partial(log.telegram, report))
         except (Damaged, Refused) as error:
             refuse(_refusal(item.place, error))
 
@@ -98,7 +107,7 @@ def in_context(found: Iterable[Delivery]) -> Iterator[Delivery]:
                 # A bulletin that is no news goes as it is, for the box to say so.
                 dated = identity.forecasts[first.status].dated
                 issued = dated if data and dated > first.issued else issued
-                data = data or bulletin.data
+                data = data or (b"" if bulletin.from_satellite else bulletin.data)  # which is only a part
         yield Delivery(place, issued, data)
 
 
@@ -129,16 +138,25 @@ def _is_aside(file: Path, folder: Path) -> bool:
 
 
 def _deliveries(files: Iterable[_File], refuse: Refuse) -> Iterator[Delivery]:
+    log = qzss.Log()
     for item in _Stream(refuse).read(files):
         try:
+            if isinstance(item, _Heard):
+                if (report := log.read(item.heard)) and (data := log.telegram(report)):
+                    bulletin = Bulletin(data)
+                    due = log.heard_at(report) if bulletin.report else report.issued
+                    yield Delivery(item.place, due, data, bulletin)
+                continue
             # A box checks only its own row, so a report goes to it with no more than the heading checked.
             if isinstance(item, _Code) and item.code[:2].decode() not in bulletins_2003.TYPES:
                 decoded, data = code_content.decode(item.code), _in_parts(item.code)
                 is_forecast = decoded.type == TSUNAMI_TYPE and _FORECAST.fullmatch(item.code, BODY)
+                log.follows(decoded.issued)
                 yield Delivery(item.place, decoded.issued, data, Bulletin(data) if is_forecast else None)
             else:
                 message = _message(item, refuse)
                 issued = seconds(datetime.fromisoformat(message.content["issued"]))
+                log.follows(issued)
                 yield Delivery(item.place, issued, message.for_box(), from_message(message))
         except (Damaged, Refused) as error:
             refuse(_refusal(item.place, error))
@@ -181,7 +199,7 @@ class _Stream:
         self._split_place = ""  # of the latest part whose code goes on
         self._held: _Code | None = None  # a whole code, with more of its text to come
 
-    def read(self, files: Iterable[_File]) -> Iterator[_Code | _Xml]:
+    def read(self, files: Iterable[_File]) -> Iterator[_Code | _Xml | _Heard]:
         for name, open_file in files:
             try:
                 with open_file() as file:
@@ -194,13 +212,16 @@ class _Stream:
         for damage in self._framer.end():
             self._refuse(_refusal(self._split_place, damage))
 
-    def _read_file(self, name: str, file: io.BufferedReader) -> Iterator[_Code | _Xml]:
+    def _read_file(self, name: str, file: io.BufferedReader) -> Iterator[_Code | _Xml | _Heard]:
         found, heartbeats = False, f"{heartbeat.TYPE} {heartbeat.OFFICE} "
         for piece in scanning.scan(encoding.blocks(file)):
             place = f"{name}: line {piece.line}"
             if isinstance(piece, scanning.Document):
                 yield from self._release()
                 yield _Xml(place, piece.xml)
+            elif isinstance(piece, scanning.Heard):
+                yield from self._release()
+                yield _Heard(place, piece)
             elif piece.code.startswith(heartbeats) or _is_prose(piece.code):
                 continue  # a recorded link's clock, or JMA's prose form, which is not code
             else:

@@ -1,4 +1,4 @@
-"""Finds the code telegrams and the XML documents in a file's text, and the line on which each begins."""
+"""Finds the code telegrams, XML documents and GNSS sentences in a file's text, each with its line."""
 
 import re
 import unicodedata
@@ -16,7 +16,11 @@ _OVERLAP = 512  # more than any match below, so that none is lost between two bl
 _GROUP = r"(?P<group>\d\d\s{1,80}\d\d\s{1,80}\d\d\s{1,80}\d{12}\s{1,80}[CcＣｃ]\w[01０１](?=\s))"
 _XML = r"(?P<xml><(?:\?xml\s|!DOCTYPE\s|(?:[\w.-]{1,40}:)?Report[\s>]))"
 _NINES = r"[9９](?<=\s.)[9９]{3}"
-_START = re.compile(rf"(?=[\d<])(?:{_GROUP}|{_XML}|(?P<end>{_NINES}[=＝]))")
+# A GNSS module's sentence, or a satellite's message as 63 digits that open with one of its preambles.
+_GNSS = r"(?P<gnss>(?i:\$(?:QZQSM|G[A-Z]RMC|G[A-Z]ZDA),|(?<![0-9A-Z])(?:53|9A|C6)[0-9A-F]{61}0?(?![0-9A-Z])))"
+_START = re.compile(rf"(?=[\d<$Cc])(?:{_GROUP}|{_XML}|(?P<end>{_NINES}[=＝])|{_GNSS})")
+_GNSS_END = re.compile(r"[\n$]")
+_LONGEST_LINE = 400  # of a log, from such a sentence on
 _NEXT = re.compile(rf"{_GROUP}|{_XML}")
 _CODE_END = re.compile(rf"{_NINES}[\s=＝\x03]")
 _TEXT_END = re.compile(rf"(?P<end>=(?=[\n\x03]))|{_GROUP}|{_XML}")
@@ -37,6 +41,14 @@ class Part(NamedTuple):
 class Document(NamedTuple):
     line: int
     xml: str
+
+
+class Heard(NamedTuple):
+    """What a GNSS module printed."""
+
+    line: int
+    text: str  # to the end of its line, or to the next sentence
+    prefix: str  # what a log put before it
 
 
 class _Cursor:
@@ -80,7 +92,7 @@ class _Cursor:
         return match
 
 
-def scan(blocks: Iterator[str]) -> Iterator[Part | Document]:
+def scan(blocks: Iterator[str]) -> Iterator[Part | Document | Heard]:
     """Raises Refused where a limit stops the reading of the file."""
     cursor = _Cursor(blocks)
     while start := cursor.seek(_START):
@@ -88,6 +100,11 @@ def scan(blocks: Iterator[str]) -> Iterator[Part | Document]:
             yield _part(cursor, len(start[0]))
         elif start.lastgroup == "xml":
             yield _document(cursor)
+        elif start.lastgroup == "gnss":
+            prefix = cursor.text[cursor.text.rfind("\n", 0, cursor.at) + 1 : cursor.at]
+            end = cursor.find(_GNSS_END, _LONGEST_LINE, skip=1)
+            stop = min(end.start() if end else len(cursor.text), cursor.at + _LONGEST_LINE)
+            yield Heard(cursor.line, cursor.take(stop), prefix)
         else:
             yield Part(cursor.line, "", True)
             cursor.take(start.end())

@@ -16,6 +16,7 @@ from eewbox_host.cli import main
 from eewbox_host.errors import Refused, UsageError
 from eewbox_host.telegrams import code_content, reading
 from eewbox_host.telegrams.retime import Retimer
+from support import qzss
 from support.console_ring import ConsoleRing
 from support.rig import Rig
 
@@ -216,3 +217,13 @@ def test_ports_that_cannot_be_opened_or_chosen(tmp_path, monkeypatch):
     found[0].vid = 0x10C4
     with pytest.raises(UsageError, match="a, b"):
         port.find_port()
+
+
+def test_a_satellites_log_is_played_as_a_drill_in_the_present(micropython, tmp_path, send):
+    coast = [(60, qzss.WARNING), (600, qzss.LIFTED)]
+    messages = [qzss.eew(qzss.at(0)), *(qzss.tsunami(qzss.at(at), grade, [220]) for at, grade in coast)]
+    with Rig(micropython, tmp_path, {"coast": "220"}) as rig:
+        status, records = send(rig, b"".join(map(qzss.sentence, messages)), "--gap", "1")
+    alarm = next(state for state in states(records) if state["level"] == "alarm")
+    assert (status, alarm["satellite"], alarm["drill"], alarm["relay"]) == (0, True, True, False)
+    assert states(records)[-1]["notices"] == [{"kind": "tsunami", "grade": "advisory", "drill": True}]

@@ -75,6 +75,14 @@ def test_questions(init, monkeypatch):
     assert PASSWORD not in said and "short" not in said and found.key not in said
 
 
+def test_the_satellite_by_itself_beside_standalone_or_by_flag(init):
+    status, said = init("", "仙台市", "宮城県", "", "", "6", "5", "")
+    assert (status, written().qzss, written().wifi_ssid) == (0, True, None) and "USB battery" in said
+    assert init("", "y", "仙台市", "宮城県", "", "", "3 5", "home", "")[0] == 0
+    assert written().qzss and written().wolfx_url
+    assert "needs open sky" in init("--force --area 222 --qzss")[1] and written().qzss
+
+
 def test_enter_alone_leaves_everything_off(init):
     assert init("", "38.268 140.869", *[""] * 6)[0] == 0
     found = written()

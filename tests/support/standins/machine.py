@@ -11,6 +11,7 @@ PWRON_RESET, WDT_RESET = 1, 3
 _HARD_RESET = 2
 _ETIMEDOUT = 110
 _ENODEV = 19
+_FIFO_BYTES = 32
 
 _cause = WDT_RESET if wires.given["cause"] == "watchdog" else PWRON_RESET
 _uart = open(wires.given["uart"], "rb")  # noqa: SIM115
@@ -156,6 +157,11 @@ class UART:
             raise AssertionError("a board would wait here")
         data, self._data = bytes(self._data[:count]), self._data[count:]
         return data
+
+    def write(self, data):
+        if len(data) > _FIFO_BYTES:
+            raise AssertionError("with its interrupt masked, a Pico would never send the rest")
+        wires.tell("uart_write", binascii.hexlify(data).decode())
 
 
 class WDT:

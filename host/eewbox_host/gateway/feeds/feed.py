@@ -63,20 +63,14 @@ class Feed:
     DEFAULT_URL: ClassVar[str] = ""
     SCHEMES: ClassVar[tuple[str, ...]]
     SILENCE_S: ClassVar[float]
+    SATELLITE: ClassVar[bool] = False
 
     outlet: Outlet
     carries: Sequence[str]  # the topics that it may bring
     has_answered = False  # since the start, it has told what tsunami forecast it has, or failed to
 
     def __init__(self, url: str, options: Options) -> None:
-        try:
-            self.url = URL(url or self.DEFAULT_URL)
-            usable = self.url.scheme in self.SCHEMES and self.url.host and self.url.port
-        except ValueError:
-            usable = False
-        if not usable:
-            forms = " or ".join(f"{scheme}://HOST:PORT" for scheme in self.SCHEMES)
-            raise UsageError(f"--feed {self.KIND} needs a URL that begins {forms}")
+        self.locate(url)
         self.name = self.KIND
         self.options = options
         self.memory: dict[str, Any] = {}  # plain values that outlast a restart
@@ -90,6 +84,17 @@ class Feed:
         self._tasks: set[asyncio.Task[None]] = set()  # of this connection
         self._large: set[asyncio.Task[None]] = set()  # bulletins being read, which outlive it
         self.xml = XmlReader(lambda damage: self.complain("a bulletin is damaged", Refused(damage)))
+
+    def locate(self, url: str) -> None:
+        """Take the address that follows the feed's name. Raises UsageError."""
+        try:
+            self.url = URL(url or self.DEFAULT_URL)
+            usable = self.url.scheme in self.SCHEMES and self.url.host and self.url.port
+        except ValueError:
+            usable = False
+        if not usable:
+            forms = " or ".join(f"{scheme}://HOST:PORT" for scheme in self.SCHEMES)
+            raise UsageError(f"--feed {self.KIND} needs a URL that begins {forms}")
 
     async def listen(self) -> None:
         """Make one connection and read it until it ends."""

@@ -43,6 +43,10 @@ _WORDS = {
     "not felt here": "この地域では揺れの観測なし",
     "expired": "期限切れ",
     "no tsunami coast is set": "津波予報区が未設定",
+    "satellite": "みちびき",
+    "by satellite": "衛星から受信",
+    "already heard": "別の経路で受信済み",
+    "no change for this coast": "この沿岸は変化なし",
     "dropped": "破棄",
     # Notices
     "tsunami advisory": "津波注意報",
@@ -114,6 +118,7 @@ _SPELT_OUT = {
 # The commonest reasons for refusing a file. The others stay in English.
 _CAUSES = {
     r"no code telegram or JMA XML in this file": "コード電文も気象庁XMLも見つかりません",
+    r"CRC: the satellite's message is damaged": "衛星のメッセージが壊れています（CRC）",
     r"end: cut off before 9999": "電文が終端（9999）の前で切れています",
     r"basic group: the telegram that ends here .*": "電文の先頭（基本コード部）がないか、壊れています",
     r"parts: (\d+) of a split telegram's .*": r"分割された電文のうち\1通がありません",

@@ -80,6 +80,10 @@ class Bulletin:
         return self.messages[0].issued if self.messages else self.time
 
     @property
+    def from_satellite(self) -> bool:
+        return self.data.endswith(b"QZSS 9999=\n")
+
+    @property
     def report(self) -> Report | None:
         """Its Earthquake Early Warning, if it is one."""
         return next((message for message in self.messages if isinstance(message, Report)), None)

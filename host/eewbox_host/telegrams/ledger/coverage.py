@@ -105,6 +105,7 @@ class Coverage:
         self._accounts: dict[str, dict[str, Account]] = {topic: {} for topic in LIMITS}
         self._sightings: dict[str, deque[Sighting]] = {topic: deque(maxlen=MAX_EVENTS) for topic in LIMITS}
         self._stated: dict[str, float] = {}  # by subject, the issue time of its newest whole statement
+        self.owe_nothing: set[str] = set()  # feeds that carry too little to be held to what the others bring
 
     def _account(self, feed: str, topic: str) -> Account:
         accounts = self._accounts[topic]
@@ -210,6 +211,8 @@ class Coverage:
 
     def _debts(self, feed: str, topic: str) -> Iterator[tuple[float, str]]:
         """A feed that leaves out a warning is no better for forecasts."""
+        if feed in self.owe_nothing:
+            return
         now = self._clock.steady()
         for owed in (FORECASTS, WARNINGS) if topic == FORECASTS else (topic,):
             sightings, account = self._sightings[owed], self._accounts[owed].get(feed)

@@ -8,7 +8,9 @@ from typing import Any
 import msgspec
 
 from eewbox import telegram
-from eewbox.telegram import Telegram
+from eewbox.satellite.quakes import Quakes
+from eewbox.tables import groups
+from eewbox.telegram import Report, Telegram
 from eewbox_host.telegrams.ledger import tsunami
 from eewbox_host.telegrams.ledger.bulletin import (
     FORECASTS,
@@ -69,11 +71,13 @@ class Ledger:
                 if data:
                     self._in_force.keep(message, feed, time.for_judging(message.issued))
                 results.append((message, bool(data)))
+            if is_live and is_forecast and bulletin.from_satellite:
+                self.coverage.shown(feed, TSUNAMI, bulletin.sent)
             if is_live and is_forecast:
                 self._pushed_at = self._clock.steady() if pushed else self._pushed_at
                 if data:
                     self._all_clear, self._withheld = None, False
-            if is_live:
+            if is_live and not bulletin.from_satellite:  # which has no event IDs, and is no whole statement
                 self._account_for(feed, bulletin, is_forecast, time)
         return [(message, news and (pushed or self._in_force.holds(message))) for message, news in results]
 
@@ -105,6 +109,20 @@ class Ledger:
             for subject in subjects:
                 coverage.stated(subject, sent)
 
+    def beside_the_others(self, report: Report) -> bytes:
+        """Rule 20, for older boxes: the satellite's report under its real event ID, or nothing if it is no news."""
+        quakes = Quakes(groups.PREFECTURES.split(b","), thinned=False)
+        for other in reversed(self._in_force.telegrams()):
+            if (
+                isinstance(other, Report)
+                and other.type not in telegram.REALTIME
+                and not other.code.endswith(b"QZSS ")
+            ):
+                quakes.take(other, False)
+        track = quakes.take(report, True)
+        code = report.code.replace(report.event_id.encode(), track.event_id.encode())
+        return b"" if track.is_known() else code + b"9999=\n"
+
     # --- The present
 
     def telegrams(self) -> list[Telegram]:
@@ -126,6 +144,10 @@ class Ledger:
         if not self._timed and (time := self._clock.time()).told:
             self._timed = True
             told += self._in_force.settle(time.now)
+        if not self._withheld and (time := self._clock.time()).told:
+            for message in read(self._forecast.expire(min((time.now, *time.doubts)))):
+                self._in_force.keep(message, OWN, None)
+                told.append(message)
         knew, self._knew = self._knew, asked and self.coverage.knows_the_past(TSUNAMI)
         if self._knew and self._is_over():
             issued = max(int(self._clock.time().now) - ALL_CLEAR_AGE_S, 0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from eewbox import heartbeat, jst
 from eewbox.framing import BODY
+from eewbox.satellite import coasts as satellite
 from eewbox.translate import compose
 from eewbox_host.telegrams.ledger.bulletin import TSUNAMI_TYPE, Bulletin
 
@@ -14,6 +15,8 @@ FUTURE_S = 600  # a bulletin dated further ahead than this has a wrong date
 MAX_STATEMENTS = 32  # kept apart, so that one that comes late can still take its place among them
 
 _ROW = re.compile(r" (\d{3}) (G[1-3] \S+ \S+)")  # a coast, and its grade, height and arrival
+_SATELLITE_ROW = re.compile(r" (\d{3}) (G([0-3]) \S+ \S+)")
+_NO_GRADE = "G0 H/ /"
 
 
 def _grade(row: str | None) -> int:
@@ -35,6 +38,7 @@ class Coast:
     row: str
     event_ids: frozenset[str]
     sent: int
+    until: int | None = None  # for the advisory that the satellite takes a lifted warning to leave
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,8 @@ class Statement:
     floors: frozenset[str]
     whole: bool  # all of it was understood, so what it omits has no grade
     cancelled: bool
+    satellite: str = ""  # if QZSS alone has told it, the tokens that end its telegram
+    untils: dict[str, int] = field(default_factory=dict)  # by coast
 
     def matches(self, other: "Statement") -> bool:
         same_time = (self.sent, self.cancelled) == (other.sent, other.cancelled)
@@ -64,6 +70,8 @@ class Statement:
             rows=rows,
             floors=frozenset(rows.keys() - sure),
             whole=self.whole or other.whole,
+            satellite=self.satellite and other.satellite,
+            untils=self.untils | other.untils if self.satellite and other.satellite else {},
         )
 
     def applied(self, before: dict[str, Coast]) -> dict[str, Coast]:
@@ -74,9 +82,8 @@ class Statement:
             if held and code in self.floors and _grade(held.row) > _grade(row):
                 row = held.row
             if row:
-                after[code] = Coast(
-                    row, self.event_ids or (held.event_ids if held else frozenset()), self.sent
-                )
+                event_ids = self.event_ids or (held.event_ids if held else frozenset())
+                after[code] = Coast(row, event_ids, self.sent, self.untils.get(code))
         for code, held in before.items():
             if code not in self.rows and not (self.whole and _overlap(self.event_ids, held.event_ids)):
                 after[code] = held
@@ -104,6 +111,8 @@ class Forecast:
         `latest` is the latest that the time can be, if that is known.
         """
         message, newest = bulletin.messages[0], self.sent
+        if bulletin.from_satellite:
+            return self._take_from_satellite(message.code[BODY:].decode(), message.issued, latest)
         rows = {} if message.cancelled else dict(_ROW.findall(message.code[BODY:].decode()))
         named: dict[str, str | None] = {**dict.fromkeys(bulletin.lifted), **rows}
         new = Statement(
@@ -119,6 +128,39 @@ class Forecast:
             return b""
         last = self.statements[-1]
         return self._telegram(present, last.sent, last.cancelled and not present)
+
+    def _take_from_satellite(self, body: str, issued: int, latest: float | None) -> bytes:
+        """Rule 21. The message becomes a statement of only the coasts that it changes."""
+        named = {code: (row, int(grade)) for code, row, grade in _SATELLITE_ROW.findall(body)}
+        all_clear, coasts = " CLEAR " in body, self._coasts()
+        changed = False
+        for code in named | coasts:
+            row, grade = named.get(code, (_NO_GRADE, None))
+            held, stated = coasts.get(code), self._stated(code)
+            standing = (_grade(held.row), held.until) if held else (0, None)
+            before = None if stated is None else (standing[0], stated, standing[1])
+            if after := satellite.revise(before, grade, issued, all_clear):
+                self._say(code, row if after[0] else None, *after[1:], all_clear)
+                changed = True
+        return self._telegram(self._rows(latest), self.statements[-1].sent, False) if changed else b""
+
+    def expire(self, now: float) -> bytes:
+        """The telegram that ends the advisories that have run out, if any have. An older box cannot tell."""
+        over = {
+            code: coast.until for code, coast in self._coasts().items() if coast.until and coast.until <= now
+        }
+        for code, until in over.items():
+            self._say(code, None, until, None, False)
+        return self._telegram(self._rows(now), self.statements[-1].sent, False) if over else b""
+
+    def _say(self, code: str, row: str | None, sent: int, until: int | None, all_clear: bool) -> None:
+        ending, untils = "CLEAR " * all_clear + "QZSS", {code: until} if until else {}
+        self._add(Statement(sent, frozenset(), {code: row}, frozenset(), False, False, ending, untils))
+
+    def _stated(self, code: str) -> int | None:
+        """When the newest bulletin that bears on a coast was sent."""
+        times = [each.sent for each in self.statements if each.whole or code in each.rows]
+        return times[-1] if times else self.earlier[code].sent if code in self.earlier else None
 
     def clear(self, issued: int) -> bytes:
         """Forget every bulletin, and return the telegram that says that nothing is in force."""
@@ -136,10 +178,14 @@ class Forecast:
         if len(self.statements) > MAX_STATEMENTS:
             self.earlier = self.statements.pop(0).applied(self.earlier)
 
-    def _rows(self, latest: float | None) -> dict[str, str]:
+    def _coasts(self) -> dict[str, Coast]:
         coasts = self.earlier
         for statement in self.statements:
             coasts = statement.applied(coasts)
+        return coasts
+
+    def _rows(self, latest: float | None) -> dict[str, str]:
+        coasts = self._coasts()
         newest = self.statements[-1].sent
         oldest = min(newest, latest or newest) - FORGOTTEN_S
         return {code: coast.row for code, coast in coasts.items() if coast.sent >= oldest}
@@ -149,4 +195,11 @@ class Forecast:
         lowers = any(_grade(rows.get(code)) < _grade(row) for code, row in self.told.items())
         self.told, self.dated = rows, max(issued, self.dated + lowers)
         tokens = ["TSU", *(f"{code} {row}" for code, row in rows.items())]
+        if self.statements and (ending := self.statements[-1].satellite):
+            # An older box takes this for the whole forecast. A newer one goes by each row's own date.
+            lifted = {code: _NO_GRADE for each in self.statements for code in each.rows}
+            dated = [
+                f"{code} {row} {jst.stamp(self._stated(code) or 0)}" for code, row in (lifted | rows).items()
+            ]
+            tokens = ["TSU", *dated, ending]
         return compose.telegram(TSUNAMI_TYPE, heartbeat.OFFICE, self.status, cancelled, self.dated, tokens)
