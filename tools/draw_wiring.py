@@ -14,17 +14,20 @@ _CIRCUITS = {
     "button": ("#444444", ["push button"], "GND"),
     "buzzer": ("#6a1b9a", ["buzzer module I/O *"], ""),
     "relay": ("#6a1b9a", ["relay module IN *"], ""),
-    "uart_rx": ("#00838f", ["receiver's TX (3.3 V)"], ""),
+    "uart_rx": ("#00838f", ["GNSS module TX †"], ""),
+    "uart_tx": ("#00838f", ["GNSS module RX †"], ""),
 }
 _POWER = [
     ("3V3", ("#c62828", ["OLED VCC"], "")),
     ("3V3", ("#c62828", ["buzzer module VCC"], "")),
+    ("3V3", ("#c62828", ["GNSS module VCC †"], "")),
     ("5 V (USB)", ("#c62828", ["relay module VCC"], "")),
     ("GND", ("#000000", ["the GND of every part"], "")),
 ]
 _NOTES = (
     "Go by the GPIO numbers: the rows are not in the order of the header. Every part is optional.",
     "* Add 10 kΩ from this input to GND, or to 3V3 if the module is on when its input is low.",
+    "† For QZSS; its antenna needs sky. A receiver of telegrams takes its place, with only its TX (3.3 V).",
 )
 _ROW, _TOP, _BOX, _STEP = 40, 70, 160, 190
 
