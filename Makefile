@@ -5,7 +5,7 @@ BIN := .venv/bin
 PORTS := rp2-rpi-pico-w rp2-rpi-pico2-w esp32 esp32-esp32-generic-s3
 SAMPLES ?= ../shared/samples/code/real
 
-.PHONY: demo test lint emulate bench bench-host bench-campaigns bench-board image
+.PHONY: demo test lint emulate bench bench-host bench-campaigns bench-board bench-esp32 image
 
 demo: .venv/.installed
 	@$(BIN)/eewbox demo
@@ -24,7 +24,7 @@ lint: .venv/.installed-test $(PORTS:%=.venv/stubs/%)
 	done
 
 # Every figure of docs/figures.md.
-bench: image bench-host bench-campaigns bench-board
+bench: image bench-host bench-campaigns bench-board bench-esp32
 
 bench-host: .venv/.installed-bench
 	$(BIN)/python tools/bench_gateway.py
@@ -40,6 +40,9 @@ bench-campaigns: .venv/.installed-test .venv/.installed-bench
 bench-board: image .venv/.installed-test .venv/.installed-bench
 	unshare -rn $(BIN)/python tools/bench_board.py "$(IMAGE)"
 	unshare -rn $(BIN)/python tests/emulated_standalone.py "$(IMAGE)"
+
+bench-esp32: image .venv/.installed-bench
+	unshare -rn $(BIN)/python tools/bench_esp32.py "$(IMAGE)"
 
 emulate: image .venv/.installed-bench
 	unshare -rn $(BIN)/python tools/emulate.py "$(IMAGE)"

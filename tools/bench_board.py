@@ -121,6 +121,10 @@ class Gateway:
         (message,) = read(data)
         self._send(self.end.seal(Parcel(message).for_box(self.end.stations or (), self.end.area)))
 
+    def send_whole(self, data: bytes) -> None:
+        """As a released gateway does, which sends every area's row."""
+        self._send(self.end.seal(data))
+
 
 # --- Trials
 

@@ -10,7 +10,7 @@ import sys
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-_KEPT_BYTES = const(77_000)  # Wi-Fi and TCP/IP take 50 kB, the UART 5, and the rest is for packets
+KEPT_BYTES = const(77_000)  # Wi-Fi and TCP/IP take 50 kB, the UART 5, and the rest is for packets
 _MOST_BYTES = const(112_000)  # a board that has more keeps it for TLS, which is outside Python's heap
 _OVERHEAD = const(32)  # the collector's tables take less than one part in so many
 _ANCHOR_BYTES = const(64)  # the collector takes an area that has only its first block in use for empty
@@ -22,7 +22,7 @@ def grow() -> bytes:
         import esp32
 
         regions = esp32.idf_heap_info(esp32.HEAP_DATA)
-        spare = sum(free for _, free, _, _ in regions) - _KEPT_BYTES
+        spare = sum(free for _, free, _, _ in regions) - KEPT_BYTES
         share = min(spare, max(largest for _, _, largest, _ in regions), _MOST_BYTES)
         try:
             # A read allocates all that it is asked for, and then shrinks that in place to what it got.
