@@ -39,10 +39,11 @@ def _unload(name: str) -> None:
 def run() -> None:
     """Returns only when a host asks for the REPL."""
     watchdog = WDT(timeout=_WATCHDOG_MS)
+    threshold = -1  # once it runs, the loop chooses when to collect
     if sys.platform == "esp32":
         from eewbox.edge import esp32_heap
 
-        anchor = esp32_heap.grow()  # noqa: F841
+        anchor, threshold = esp32_heap.grow()  # noqa: RUF059
         del esp32_heap
         _unload("eewbox.edge.esp32_heap")
 
@@ -86,6 +87,7 @@ def run() -> None:
     if failure:
         loop.fail("network", failure)
     if module:
+        watchdog.feed()
         box.satellite_down = True
         try:
             from eewbox.edge.qzss import QzssLink
@@ -93,5 +95,5 @@ def run() -> None:
             box.add_link(QzssLink(module, box))
         except Exception as error:
             loop.fail("qzss", error)
-    gc.threshold(-1)  # from here on the loop chooses the moment
+    gc.threshold(threshold)
     loop.run(watchdog, serial)

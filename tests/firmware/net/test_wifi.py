@@ -24,6 +24,11 @@ def turns_green(rig, gateway):
     return rig.wait(lambda: gateway.pump() or rig.level("green"))
 
 
+def threshold(rig):
+    rig.run("import gc; sys.modules['wires'].tell('threshold', gc.threshold())")
+    return rig.seen("threshold")[-1][0]
+
+
 def next_attempt(rig):
     made = len(rig.seen("wifi_connect"))
     rig.skip(ATTEMPT_MS)
@@ -90,7 +95,7 @@ def test_a_plain_esp32_joins_and_sounds_with_more_heap_than_one_doubling(micropy
         gateway.peers[-1].send(forecast(0, row("6-", 20)))
         rig.wait(lambda: gateway.pump() or rig.sounded)
         ((heap, left),) = rig.seen("heap_grew")
-        assert heap > 128_000 and left >= 77_000
+        assert heap > 128_000 and left >= 77_000 and threshold(rig) == 8192
 
 
 def test_a_starved_radio_says_so_and_the_uart_still_sounds(micropython, tmp_path, gateway):
@@ -106,4 +111,4 @@ def test_a_larger_esp32_has_that_heap_and_keeps_room_for_tls(micropython, tmp_pa
     with Rig(micropython, tmp_path, gateway.settings, board, psram=psram, heap_least=150_000) as rig:
         turns_green(rig, gateway)
         ((_, left),) = rig.seen("heap_grew")
-        assert left >= 77_000 + 40_000
+        assert left >= 77_000 + 40_000 and threshold(rig) == -1
