@@ -1,42 +1,47 @@
 """A plain ESP32's memory budget: `unshare -rn python tools/bench_esp32.py FILE.uf2`. See docs/building.md.
 
 No ESP32 is emulated. Python's objects have the same size on both boards, so the box runs on the emulated Pico W
-with its heap cut down to an ESP32's two areas. Where it would run out there, an ESP32's heap would grow into the
-radio's memory.
+with its heap cut down to an ESP32's two areas. Where it runs out there, an ESP32 borrows the radio's memory.
 """
 
 import argparse
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import bench_board as bench
-from emulator import Pico
+from emulator import Pico, Send
 
 from eewbox import heartbeat
-from eewbox.edge.esp32_heap import KEPT_BYTES
+from eewbox.edge.esp32_heap import GARBAGE_BYTES, KEPT_BYTES
 from eewbox_host.bench import build, console
 
 FIRST_AREA = 57_344
 FREE_AT_BOOT = 151_600  # beside the first area
-REPORTS = 3  # on each link
+REPORTS = 4
 
 _USABLE = 125 / 128  # of an area; the rest is the collector's tables
-_EVERYTHING = {"coast": "220", "municipality": "0410100", "volcanoes": "506", "language": "en"}
-_SECOND_SOURCES = {"servers": "10.0.0.1:7700 gateway.example:7700", "ntp_server": "10.0.0.1"}
+_KEYED = bench.GATEWAY | {
+    "area": bench.AREA,
+    "pin_uart_rx": "none",
+}  # an ESP32's UART buffer is outside the heap
+_NOTICES = {"coast": "220", "municipality": "0410100", "volcanoes": "506", "language": "en"}
+# Each choice's settings, and whether its gateway hears the satellite, for which a box loads more rules.
 CHOICES = {
-    "A keyed gateway": bench.GATEWAY,
-    "Two, with NTP, every notice and the estimate": bench.GATEWAY
-    | _SECOND_SOURCES
-    | _EVERYTHING
-    | bench.ESTIMATE,
+    "A keyed gateway": (_KEYED, False),
+    "With a coast, volcanoes, English and the estimate": (_KEYED | _NOTICES | bench.ESTIMATE, False),
+    "The same, from a gateway that hears QZSS": (_KEYED | _NOTICES | bench.ESTIMATE, True),
 }
-# The heap's surplus is taken out of its middle. An edge on the pin asks how much of the rest is in use.
+# The heap's surplus is taken out of its middle. An edge on the pin asks how much of the rest is in use, and from
+# then on the heap is collected as often as an ESP32's.
 _PIN = 22
-_BOOT = """
+_BOOT = f"""
 import gc, machine
 def probe(pin):
     gc.collect()
-    print('\\n{"record":"heap","bytes":%%d}' %% (gc.mem_alloc() - len(surplus)))
-machine.Pin(%d, machine.Pin.IN).irq(probe, machine.Pin.IRQ_RISING)
+    gc.threshold({GARBAGE_BYTES})
+    print('\\n{{"record":"heap","bytes":%%d}}' %% (gc.mem_alloc() - len(surplus)))
+machine.Pin({_PIN}, machine.Pin.IN).irq(probe, machine.Pin.IRQ_RISING)
 gc.collect()
 first = bytearray(%d - gc.mem_alloc())
 surplus = bytearray(gc.mem_free() - %d)
@@ -44,28 +49,41 @@ del first
 """
 
 
-def heap_in_use(image: Path, values: dict[str, str], second_area: int) -> int:
-    """After the longest reports, whole, on Wi-Fi and on the UART. Exits if the box did not take them all."""
-    boot = _BOOT % (_PIN, FIRST_AREA * _USABLE, second_area * _USABLE)
-    files = build.bundle("pico_w", build.settings_text("", {"area": bench.AREA} | values))
-    pico = Pico(image, files | {"boot.py": boot.encode()})
-    gateway = bench.Gateway(pico)
-    bench.wait(pico, lambda: gateway.end.stations is not None, 60_000)
-    gateway.send(heartbeat.encode(bench.NOON * 1000, True, True, True, True))
-    for event in range(1, REPORTS + 1):
-        pico.send_uart(bench.report(188, event=event))
+def heap_in_use(pico: Pico) -> int:
+    asked = len(bench.records(pico, "heap"))
+    pico.set_input(_PIN, True)
+    bench.wait(pico, lambda: len(bench.records(pico, "heap")) > asked)
+    pico.set_input(_PIN, False)
+    return bench.records(pico, "heap")[-1]["bytes"]
+
+
+def alarms(pico: Pico, send: Send) -> tuple[float, ...]:
+    """The heap in use after reports that name every area, and whether the box took them all."""
+    for serial in range(1, REPORTS + 1):
+        with suppress(AssertionError):  # the emulator's word for a connection that the box has closed
+            send(bench.report(188, serial=serial, event=1 + serial % 2))
         pico.run(200)
-        gateway.send_whole(bench.report(188, serial=2, event=event))
-        bench.wait(pico, lambda: not pico.unsent)
-    pico.run(200)
     pico.send_usb(console.command(console.STATUS))
     bench.wait(pico, lambda: bench.records(pico, "status"))
-    received, failures = bench.records(pico, "status")[0]["received"], bench.records(pico, "failure")
-    if received != 2 * REPORTS or failures or not pico.tones:
-        raise SystemExit(f"it does not fit: the box took {received} of {2 * REPORTS} reports. {failures}")
-    pico.set_input(_PIN, True)
-    bench.wait(pico, lambda: bench.records(pico, "heap"))
-    return bench.records(pico, "heap")[0]["bytes"]
+    whole = bench.records(pico, "status")[0]["received"] == REPORTS and not bench.records(pico, "failure")
+    return heap_in_use(pico), whole and bool(pico.tones)
+
+
+def measure(image: Path, choice: str, second_area: int) -> None:
+    values, satellite = CHOICES[choice]
+    boot = _BOOT % (FIRST_AREA * _USABLE, second_area * _USABLE)
+    pico = Pico(image, build.bundle("pico_w", build.settings_text("", values)) | {"boot.py": boot.encode()})
+    gateway = bench.Gateway(pico)
+    bench.wait(pico, lambda: gateway.end.stations is not None, 60_000)
+    heap_in_use(pico)
+    gateway.send_whole(heartbeat.encode(bench.NOON * 1000, True, True, True, True, True, satellite))
+    pico.run(500)
+    trials: list[bench.Trial] = [partial(alarms, pico, send) for send in (gateway.send, gateway.send_whole)]
+    (used, _), fitted = bench.forked(trials)
+    left = (FIRST_AREA + second_area) * _USABLE - used
+    one_row, every_row = ("fits" if fits else "must borrow" for fits in fitted)
+    print(f"{choice}: {used / 1000:.0f} kB in use, {left / 1000:.0f} kB left")
+    print(f"    sent its own row, it {one_row}; sent all 188, it {every_row}", flush=True)
 
 
 def main() -> None:
@@ -74,13 +92,10 @@ def main() -> None:
     parser.add_argument("--free", type=int, default=FREE_AT_BOOT, help="bytes that an ESP32 has free at boot")
     args = parser.parse_args()
     second_area = max(args.free - KEPT_BYTES, FIRST_AREA)
-    heap = (FIRST_AREA + second_area) * _USABLE
-    print(
-        f"Python's heap holds {heap / 1000:.0f} kB, and {(args.free - second_area) / 1000:.0f} kB is outside it"
-    )
-    for name, values in CHOICES.items():
-        used = heap_in_use(args.image, values, second_area)
-        print(f"{name}: {used / 1000:.0f} kB in use, {(heap - used) / 1000:.0f} kB left", flush=True)
+    heap, outside = (FIRST_AREA + second_area) * _USABLE, args.free - second_area
+    print(f"Python's heap holds {heap / 1000:.1f} kB, and {outside / 1000:.0f} kB is outside it")
+    for choice in CHOICES:
+        measure(args.image, choice, second_area)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ INSTALL = """\
 3. esptool --port PORT erase-flash
 4. esptool --port PORT write-flash 0x1000 FILE.bin"""
 
-# Settings that need more memory than is left beside Wi-Fi, unless the module has PSRAM and the image uses it.
-NEEDS_SPIRAM = ("wolfx_url",)
+# Settings that together need more memory than there is, unless the module has PSRAM and the image uses it.
+TOO_LARGE = (("wolfx_url",), ("qzss", "wifi_ssid"))
 
 # None of these is a strapping pin or is driven at boot, and none is taken by a WROVER's PSRAM.
 PINS = {

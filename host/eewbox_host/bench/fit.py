@@ -17,11 +17,12 @@ def check(board: SimpleNamespace, settings: Settings, spiram: bool) -> None:
     elif keys := _too_large(board, settings):
         others = [name for name in boards.names() if not _too_large(boards.load(name), settings)]
         raise UsageError(
-            f"{' and '.join(keys)} does not fit the memory of a plain {board.NAME}. It fits {', '.join(others)}, "
-            "and a WROVER with MicroPython's SPIRAM image (build --spiram). "
-            "On this board, use a gateway instead: eewbox init --gateway HOST:PORT"
+            f"{' with '.join(keys)} does not fit the memory of a plain {board.NAME}. It fits {', '.join(others)}, "
+            "and a WROVER with MicroPython's SPIRAM image (build --board esp32 --spiram). "
+            f"On this board, leave {keys[0]} out and use a gateway: eewbox init --gateway HOST:PORT"
         )
 
 
-def _too_large(board: SimpleNamespace, settings: Settings) -> list[str]:
-    return [key for key in getattr(board, "NEEDS_SPIRAM", ()) if getattr(settings, key)]
+def _too_large(board: SimpleNamespace, settings: Settings) -> tuple[str, ...]:
+    choices: tuple[tuple[str, ...], ...] = getattr(board, "TOO_LARGE", ())
+    return next((keys for keys in choices if all(getattr(settings, key) for key in keys)), ())

@@ -29,6 +29,12 @@ def test_build_refuses_standalone_on_a_plain_esp32_and_all_that_it_names_builds(
         assert choice[-1] in said and main(["build", "--board", *choice, *STANDALONE]) == 0
 
 
+def test_a_plain_esp32_has_room_for_the_satellite_or_for_wifi(capsys):
+    words = ["build", "--board", "esp32", "--area", "222", "--set", "qzss=true"]
+    assert main(words) == 0 and main([*words, "--set", "wifi_ssid=home"]) == 2
+    assert "qzss with wifi_ssid does not fit" in capsys.readouterr().err
+
+
 def test_a_wrover_keeps_the_pins_of_its_memory(capsys):
     words = ["build", "--board", "esp32", "--area", "222", "--set", "pin_relay=17"]
     assert main(words) == 0 and main([*words, "--spiram"]) == 2
