@@ -1,14 +1,19 @@
-"""The greatest earthquake on the fullest heap, for `make bench`: a standalone box with the estimate on.
+"""A standalone box at its fullest, for `make bench`: `unshare -rn python tests/emulated_standalone.py FILE.uf2`.
 
-unshare -rn python tests/emulated_standalone.py FILE.uf2
+Both boxes have the estimate on, and are measured after a reconnection. The inland one gets the greatest
+earthquake. The coastal one has a costlier certificate chain, and gets the longest messages of the other feeds.
 """
 
+import argparse
+import json
 import ssl
 import sys
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
 import trustme
+from cryptography.hazmat.primitives.asymmetric import ec
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tools"))
 
@@ -17,11 +22,11 @@ from emulator import WIFI
 
 from eewbox_host.bench import roots
 from eewbox_host.japan import tables
-from support import servers
+from support import servers, wolfx_notices
 
-CA = trustme.CA()
-CERTIFICATE = CA.create_child_ca().issue_cert("feed.example")
 ROUTER = bytes((10, 0, 0, 1))
+FEED = {"wifi_ssid": WIFI, "wolfx_url": "wss://feed.example/jma_eew", "ntp_server": "10.0.0.1:53"}
+WATCHDOG_MS = 8000
 
 
 def answer(packet):
@@ -29,40 +34,108 @@ def answer(packet):
     return [servers.ntp_reply(packet, 0) if len(packet) == 48 else servers.dns_reply(packet)[:-4] + ROUTER]
 
 
-def main(image):
-    root = ssl.PEM_cert_to_DER_cert(CA.cert_pem.bytes().decode())
-    feed = {"wifi_ssid": WIFI, "wolfx_url": "wss://feed.example/jma_eew", "ntp_server": "10.0.0.1:53"}
-    with mock.patch.object(roots, "files", return_value={roots.FILE: root}):
-        pico = bench.built(image, **feed, **bench.ESTIMATE)
-    udp, peers = servers.UdpServer(answer), []
+def chain(curve, signatures):
+    """A root, and a server's P-256 certificate that is so many signatures away from it."""
+    with mock.patch.object(ec, "SECP256R1", curve):  # the only curve that trustme has
+        issuer = root = trustme.CA()
+        for _ in range(signatures - 1):
+            issuer = issuer.create_child_ca()
+    return ssl.PEM_cert_to_DER_cert(root.cert_pem.bytes().decode()), issuer.issue_cert("feed.example")
 
-    def accept(send):
-        connection = mock.Mock(send=lambda data: (data and send(data)) or len(data))
-        peers.append(servers.WolfxPeer(connection, CERTIFICATE, [servers.wolfx_heartbeat(0)]))
-        return peers[-1].take
 
-    def connect(count):
-        bench.wait(pico, lambda: udp.pump() or (len(peers) == count and peers[-1].frames), 20_000)
-
-    pico.listen(accept, udp.port)
-    connect(1)
-    peers[0].send(servers.frame(8, b""))
-    connect(2)  # the second handshake finds the heap as the first has left it
-    pico.run(300)
+def warning(rows):
+    """Our area is the last in both of its lists."""
     names = [area["name"] for code, area in tables.table("areas").items() if code != bench.AREA]
+    text = bench.report(rows).decode().replace("RT10", "RT11")
+    return servers.wolfx_report(0, [*names[: rows - 1], "宮城県中部"], OriginalText=text)
 
-    def warn(rows):
-        text = bench.report(rows).decode().replace("RT10", "RT11")
+
+class Standalone:
+    """A box that has just been told that all is calm."""
+
+    def __init__(self, image, root, certificate, connections=2, **settings):
+        with mock.patch.object(roots, "files", return_value={roots.FILE: root}):
+            self.pico = bench.built(image, **FEED, **bench.ESTIMATE, **settings)
+        self.peers, self._certificate, udp = [], certificate, servers.UdpServer(answer)
+        self.pico.listen(self._accept, udp.port)
+        for count in range(1, connections + 1):  # a later handshake finds the heap as the last has left it
+            if self.peers:
+                self.peers[-1].send(servers.frame(8, b""))
+            bench.wait(
+                self.pico,
+                lambda n=count: udp.pump() or (self.peers[n - 1 :] and self.peers[-1].frames),
+                30_000,
+            )
+            self.peers[-1].say(wolfx_notices.calm(0))
+            self.peers[-1].say(wolfx_notices.special())
+            self.pico.run(300)
+        bench.wait(self.pico, lambda: self.pico.level("green"))
+        self.pico.run(300)
+        self._connections = connections
+
+    def _accept(self, send):
+        connection = mock.Mock(send=lambda data: (data and send(data)) or len(data))
+        self.peers.append(servers.WolfxPeer(connection, self._certificate, [servers.wolfx_heartbeat(0)]))
+        return self.peers[-1].take
+
+    def trial(self, messages, share, sound="alarm"):
+        """From handing the messages to the radio to the sound, then to the alarm on the OLED, and the heap."""
+        pico = self.pico
+        pico.run(1 + share * bench.SPREAD_MS)
         began_ms = pico.now_ms
-        peers[-1].say(servers.wolfx_report(0, [*names[: rows - 1], "宮城県中部"], OriginalText=text))
-        bench.wait(pico, lambda: pico.tones and bench.shows_alarm(pico))
-        assert len(peers) == 2 and not pico.restarts and not bench.records(pico, "failure"), pico.records
-        heap_kb = bench.heap_kb(pico)
-        print(f"Standalone, {rows} areas: buzzer {pico.tones[0][0] - began_ms:.0f} ms, heap {heap_kb:.0f} kB")
-        return ()
+        for message in messages:
+            self.peers[-1].say(message)
+        bench.wait(pico, lambda: any(state["sound"] == sound for state in bench.records(pico, "state")))
+        # The state is told just after the buzzer is driven, and only a sound that came first needs that measure.
+        told_ms = next(ms for ms, record in pico.records if record.get("sound") == sound)
+        sound_ms = pico.tones[0][0] if bench.records(pico, "state")[-1]["sounds_started"] == 1 else told_ms
+        bench.wait(pico, lambda: bench.shows_alarm(pico))
+        shown_ms, heap_kb = pico.pictures[-1][0], bench.heap_kb(pico)
+        troubles = pico.restarts or bench.records(pico, "failure") or bench.records(pico, "damage")
+        assert len(self.peers) == self._connections and not troubles, pico.records
+        return sound_ms - began_ms, shown_ms - began_ms, heap_kb
 
-    bench.forked([lambda: warn(23), lambda: warn(188)])
+    def measure(self, table, what, messages, trials, sound="alarm", buzzer_ms=None, heap_kb=None):
+        size = sum(len(json.dumps(message, ensure_ascii=False).encode()) for message in messages)
+        shares = [number / trials for number in range(trials)]
+        buzzer, oled, heap = bench.forked([partial(self.trial, messages, share, sound) for share in shares])
+        table.show(f"{what} ({size / 1000:.0f} kB): buzzer", buzzer, "ms", buzzer_ms)
+        if len(messages) == 1:
+            table.show(f"{what}: OLED", oled, "ms")
+        table.show(f"{what}: heap", heap, "kB", heap_kb)
+
+
+def inland(image, table, trials):
+    box = Standalone(image, *chain(ec.SECP256R1, 2))
+    table.show("Longest step, with two P-256 signatures", (box.pico.longest_step_ms,), "ms", WATCHDOG_MS)
+    for rows in (23, 188):
+        box.measure(table, f"{rows} areas", [warning(rows)], trials, buzzer_ms=300, heap_kb=150)
+
+
+def coastal(image, table, trials):
+    box = Standalone(image, *chain(ec.SECP384R1, 3), coast="220")
+    table.show("Longest step, with three P-384 signatures", (box.pico.longest_step_ms,), "ms", WATCHDOG_MS)
+    snapshot, others = (
+        wolfx_notices.whole_country(0),
+        [wolfx_notices.earthquakes(), wolfx_notices.unknown_feed()],
+    )
+    box.measure(table, "Coast, 188 areas", [warning(188)], trials, buzzer_ms=300, heap_kb=165)
+    box.measure(table, "66 coasts", [snapshot], 2, "tsunami", heap_kb=165)
+    box.measure(table, "66 coasts, then 188 areas", [snapshot, warning(188)], 2, heap_kb=165)
+    box.measure(table, "Two other feeds, then 188 areas", [*others, warning(188)], 2, heap_kb=165)
+
+
+def main():
+    parts = {"inland": inland, "coastal": coastal}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("image", type=Path, help="a stock image from micropython.org/download/RPI_PICO_W")
+    parser.add_argument("--trials", type=int, default=8, help="for each report's delay (8)")
+    parser.add_argument("--only", choices=parts)
+    args = parser.parse_args()
+    print(f"{'Standalone on an emulated Pico W, from the first byte':58}{'median':>8}{'worst':>8}")
+    for part in [args.only] if args.only else parts:
+        parts[part](args.image, bench.Bench(args.image, args.trials), args.trials)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

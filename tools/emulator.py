@@ -48,6 +48,7 @@ _UART_BYTE_NS = 10 * 1e9 / BAUD
 _STEP_MS = 0.5
 _OLED_ADDRESS = 0x3C
 _PWM_LEVELS = 0x0C  # the offset of a slice's CC register
+_WATCHDOG_LOAD = 0x04  # the offset of the register that feeds it
 _SIOCSIFFLAGS, _IFF_UP = 0x8914, 1
 
 
@@ -78,6 +79,7 @@ class Pico:
         self.pictures: list[tuple[float, bytes]] = []  # when each new picture was whole on the OLED
         self.records: list[tuple[float, dict[str, Any]]] = []  # the console's lines of JSON
         self.restarts: list[float] = []
+        self.longest_step_ms = 0.0  # between two feedings of the watchdog
         self.output = bytearray()  # all that the console said
         self.last_byte_ms = 0.0  # when the last byte so far left for the board, on either link
         self.oled = Display()
@@ -89,6 +91,7 @@ class Pico:
         self._attach_usb()
         self._attach_oled()
         self._attach_buzzer()
+        self._attach_watchdog()
         self._mcu.core.pc = FLASH_START_ADDRESS
 
     @property
@@ -275,6 +278,19 @@ class Pico:
 
         i2c.on_connect = lambda address, mode: i2c.complete_connect(address == _OLED_ADDRESS)
         i2c.on_write_byte, i2c.on_stop = on_byte, on_stop
+
+    def _attach_watchdog(self) -> None:
+        watchdog, fed_ms = self._mcu.watchdog, None
+        write = watchdog.write_uint32
+
+        def on_write(offset: int, value: int) -> None:
+            nonlocal fed_ms
+            write(offset, value)
+            if offset == _WATCHDOG_LOAD:
+                self.longest_step_ms = max(self.longest_step_ms, self.now_ms - (fed_ms or self.now_ms))
+                fed_ms = self.now_ms
+
+        watchdog.write_uint32 = on_write
 
     def _attach_buzzer(self) -> None:
         pin = self._pins["buzzer"]

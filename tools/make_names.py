@@ -1,7 +1,7 @@
 """Write names.bin, spare_areas.py and groups.py in firmware/eewbox/tables. Then run make_glyphs.py.
 
 A name's key is its table's initial and its code. Its value is the Japanese, the English and, for an area, the
-latitude and longitude, with tabs between. `names.code_key` gives the keys that lead back to a code.
+latitude and longitude, with tabs between. `by_name.key` gives the keys that lead back to a code.
 """
 
 import re
@@ -10,7 +10,8 @@ from pathlib import Path
 
 from make_store import pack
 
-from eewbox.tables.names import AREA_INDEX, AS_AREA, code_key, digest
+from eewbox.tables import by_name
+from eewbox.tables.names import AS_AREA
 from eewbox_host.japan.tables import Row, table
 
 PACKAGE = Path(__file__).parents[1] / "firmware" / "eewbox" / "tables"
@@ -125,17 +126,14 @@ def english(row: Row) -> str:
 
 
 def records() -> dict[str, bytes]:
-    found = {
-        AREA_INDEX: b"".join(digest(row["name"]) + code.encode() for code, row in table("areas").items())
-    }
+    found: dict[str, bytes] = {}
     for name, file_name in TABLES.items():
         for code, row in table(file_name).items():  # current codes come before retired ones
             centre = [row["latitude"], row["longitude"]] if name == "area" else []
             record = "\t".join([row["name"], english(row), *centre]).encode()
             as_area = name == "epicentre" and found.get("a" + code, b"").startswith(record + b"\t")
             found[name[0] + code] = AS_AREA if as_area else record
-            if name != "area":
-                found.setdefault(code_key(name, row["name"]), code.encode())
+            found.setdefault(by_name.key(name, row["name"]), code.encode())
     return found
 
 

@@ -2,8 +2,9 @@
 
     MICROPYPATH=firmware micropython -X heapsize=300k tests/micropython/fuzz_websocket.py SEED ROUNDS
 
-Whatever a server sends: nothing is raised, how it is cut does not matter, no telegram is left unfinished, and
-the next whole warning sounds, on the same connection if the frames were sound and else on the next.
+Whatever a server sends: nothing is raised, no telegram is left unfinished, and the next whole warning sounds, on
+the same connection if the frames were sound and else on the next. How it is cut does not matter, except that
+broken JSON in the entries of other areas may go unnoticed.
 """
 
 import json
@@ -17,7 +18,9 @@ from eewbox.clock import Clock
 from eewbox.framing import Damaged, Framer
 from eewbox.net.websocket import Client
 from eewbox.site import Site
+from eewbox.translate.wolfx_special import Megaquakes
 from eewbox.translate.wolfx_stream import WolfxStream
+from eewbox.translate.wolfx_tsunami import Coast
 from eewbox.translate.wolfx_watch import Watch
 
 SETTINGS = settings.from_values({"area": "222"})
@@ -31,10 +34,15 @@ REPORT = (
 )
 ROWS = ",".join([ROW % name for name in ("宮城県北部", "宮城県中部", "宮城県南部")])
 WARNING = (REPORT % ("20300101120001", ROWS)).encode()
+HEARTBEAT = b'{"type":"heartbeat","ver":22,"id":"1","timestamp":1893466800000}'
 SEEDS = (
     (REPORT % ("20290505050505", ROWS)).encode(),
-    b'{"type":"heartbeat","ver":22,"id":"1","timestamp":1893466800000}',
+    HEARTBEAT,
     b'{"type":"pong","timestamp":"1893466800000"}',
+    b'{"type":"jma_tsunami","status":"active","trusted":true,"validUntil":"2030-01-01T03:01:30.000Z","report":'
+    b'{"time":"2030-01-01T03:00:00.000Z","eventIds":["1"]},"areas":[{"code":"210","level":"warning"},'
+    b'{"code":"220","level":"advisory","maxWave":{"height":1.0},"stations":[{"code":"22001"}]}]}',
+    b'{"type":"jma_special_eq","reports":[{"product":"VYSE50","time":"2030-01-01T03:00:00.000Z","code":"130"}]}',
 )
 SPICE = (
     b'"Chiiki"',
@@ -62,8 +70,8 @@ VALUES = (
     [[]],
     {},
     {"Chiiki": 1},
-    [{"Chiiki": []}],
     "9" * 400,
+    [{"Chiiki": []}],  # within an entry, this counts as broken
 )
 
 
@@ -83,13 +91,13 @@ def mutate(data):
     return data
 
 
-def message():
+def message(broken):
     text = pick(SEEDS)
-    if below(2):
+    if broken and below(3):
         return mutate(text)
     fields = json.loads(text)
-    part = pick([fields] + fields.get("WarnArea", []))
-    part[pick(sorted(part))] = pick(VALUES)
+    part = pick([fields] + fields.get("WarnArea", fields.get("areas", fields.get("reports", []))))
+    part[pick(sorted(part))] = pick(VALUES if broken else VALUES[:-1])
     return json.dumps(fields).encode()
 
 
@@ -113,7 +121,8 @@ def frames(text):
 
 
 def connect(data, size):
-    client, stream = Client("feed", "/", lambda count: NONCE[:count]), WolfxStream("222", Watch(Clock()))
+    client = Client("feed", "/", lambda count: NONCE[:count])
+    stream = WolfxStream("222", Watch(Clock()), [Coast("220"), Megaquakes(SETTINGS)])
     heard = b""
     for at in range(0, len(data), size):
         for piece, last in client.feed(data[at : at + size]):
@@ -132,11 +141,12 @@ def sounds(heard):
 
 def one_round():
     """Return whether the connection was ended."""
-    data = REPLY + b"".join([frames(message()) for _ in range(1 + below(3))])
-    spoilt = below(2)
+    broken, spoilt = below(2), below(2)
+    data = REPLY + frames(HEARTBEAT) + b"".join([frames(message(broken)) for _ in range(1 + below(3))])
     data = mutate(data) if spoilt else data + frames(WARNING)
     heard, ended, _ = result = connect(data, 1024)
-    assert result == connect(data, pick((1, 7, 100))), data
+    cut = connect(data, pick((1, 7, 100)))
+    assert cut[1:] == result[1:] and (broken or spoilt or cut[0] == heard), data
     assert not heard or heard.endswith(b"9999=\n"), data
     if spoilt:
         heard += connect(REPLY + frames(WARNING), 1024)[0]

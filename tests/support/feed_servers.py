@@ -117,14 +117,24 @@ class Wolfx(Server):
     KIND, URL = "wolfx", "ws://{}/jma_eew"
     cached = None  # its last report
     before_heartbeat = ()
+    tsunami = staticmethod(lambda now: {"type": "jma_tsunami", "status": "uninitialized", "trusted": False})
+    special = None
+    refusal = staticmethod(lambda path: None)  # the HTTP status for a path
 
     def timed(self, kind):
         return {"type": kind, "ver": 22, "timestamp": int((self.now + jst.UNIX_OFFSET) * 1000)}
 
     async def answer(self, request):
         def reply(text):
-            return {"ping": self.timed("pong"), "query_jmaeew": self.cached}[text]
+            answers = {
+                "ping": self.timed("pong"),
+                "query_jmaeew": self.cached,
+                "query_jmaspecialeq": self.special,
+            }
+            return self.tsunami(int(self.now - NOON)) if text == "query_jmatsunami" else answers[text]
 
+        if status := self.refusal(request.path_qs):
+            return web.Response(status=status)
         return await self.converse(request, [*self.before_heartbeat, self.timed("heartbeat")], reply)
 
     def report(self, *telegrams):

@@ -126,9 +126,12 @@ def wolfx_report(at, areas=("宮城県中部",), intensity="5強", **more):
 
 
 class WolfxPeer(Peer):
-    """TLS and WebSocket. `frames` holds what the box has sent, as (kind, payload)."""
+    """TLS and WebSocket. `frames` holds what the box has sent, as (kind, payload).
 
-    def __init__(self, connection, certificate, first, cached=None, pongs=True):
+    `answers` has a function for each query but the EEW's, and `refusal` gives the HTTP status for a path, or None.
+    """
+
+    def __init__(self, connection, certificate, first, cached=None, pongs=True, answers=(), refusal=None):
         super().__init__(connection)
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         certificate.configure_cert(context)
@@ -136,6 +139,7 @@ class WolfxPeer(Peer):
         self._tls = context.wrap_bio(self._in, self._out, server_side=True)
         self.request, self.frames, self.pongs = None, [], pongs
         self._first, self.cached = first, cached
+        self.answers, self._refusal = dict(answers), refusal
 
     def take(self, data):
         self._in.write(data)
@@ -145,6 +149,9 @@ class WolfxPeer(Peer):
         self.write(self._out.read())
         if self.request is None and self.received.endswith(b"\r\n\r\n"):
             self.request, self.received = self.received, b""
+            if self._refusal and (status := self._refusal(self.path)):
+                self.send(b"HTTP/1.1 %d No\r\n\r\n" % status)
+                return
             self.send(upgrade(self.request))
             for message in self._first:
                 self.say(message)
@@ -159,6 +166,12 @@ class WolfxPeer(Peer):
                 self.send(frame(10, payload))
             if payload == b"query_jmaeew" and self.cached:
                 self.say(self.cached)
+            if payload in self.answers and (answer := self.answers[payload]()):
+                self.say(answer)
+
+    @property
+    def path(self):
+        return self.request.split()[1].decode()
 
     def send(self, data):
         self._tls.write(data)

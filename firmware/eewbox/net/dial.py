@@ -79,6 +79,13 @@ class Wire:
             data += piece
         return data
 
+    def read_into(self, buffer: bytearray) -> int | None:
+        """For TLS, on MicroPython: how much has arrived, None for nothing, or 0 once the connection has ended."""
+        try:
+            return self._socket.readinto(buffer)
+        except OSError:
+            return 0
+
     def write(self, data: bytes) -> None:
         """Send what can be sent now. The rest goes with the next call, which may bring nothing."""
         self._unsent += data

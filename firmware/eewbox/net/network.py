@@ -45,7 +45,7 @@ class Network:
         if settings.wolfx_url and reserve:
             from eewbox.net import standalone
 
-            self._wolfx = standalone.WolfxLink(settings.wolfx_url, settings.area, self._wifi, reserve)
+            self._wolfx = standalone.WolfxLink(settings, self._wifi, reserve)
             self.links.append(self._wolfx)
 
     def step(self, box: "Box", now_ms: int) -> None:

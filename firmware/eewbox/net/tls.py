@@ -12,7 +12,7 @@ from eewbox.net.tls_reserve import Reserve
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
 ROOTS = "roots.der"  # certificates in DER, one after another
-_READ_BYTES = const(512)  # beside TLS, a Pico's heap has few larger gaps
+_READ_BYTES = const(1024)
 
 _JST_S = const(9 * 3600)  # ahead of UTC
 _FIRST_WEEKDAY = const(2)  # the zero of jst was a Wednesday, and Monday is 0
@@ -76,12 +76,8 @@ class _Pipe(io.IOBase):
             if not self.reads:
                 return None
             self.reads -= 1
-        try:
-            data = self._wire.read(min(len(buffer), _READ_BYTES))
-        except Down:
-            return 0  # an error would make MicroPython throw away what it has already decrypted
-        buffer[: len(data)] = data
-        return len(data) or None
+        # It never raises: an error would make MicroPython throw away what it has already decrypted.
+        return self._wire.read_into(buffer)
 
     def write(self, data: bytes) -> int:
         self._written += bytes(data)
@@ -101,7 +97,7 @@ class Session:
 
     def __init__(self, context: tls.SSLContext, wire: Wire, host: str, reserve: Reserve) -> None:
         self._pipe = _Pipe(wire)
-        self._buffer = bytearray(_READ_BYTES)
+        self._buffer = memoryview(bytearray(_READ_BYTES))
         reserve.release()
         try:
             self._stream = context.wrap_socket(
@@ -128,14 +124,15 @@ class Session:
             self._pipe.reads = None
         return done
 
-    def read(self) -> bytes:
+    def read(self) -> memoryview | None:
+        """What has arrived, in a buffer that the next call overwrites."""
         try:
             count = self._stream.readinto(self._buffer)
         except (OSError, ValueError):
             count = 0
         if count == 0:
             raise Down("refused")
-        return bytes(memoryview(self._buffer)[:count]) if count else b""
+        return self._buffer[:count] if count else None
 
     def write(self, data: bytes) -> None:
         try:

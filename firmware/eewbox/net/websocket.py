@@ -26,6 +26,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    Bytes = bytes | memoryview
+    Pieces = list[tuple[Bytes, bool]]
+
 
 class Client:
     """`random(count)` gives fresh bytes. Write what `take_unsent` returns, and stop once `ended` is set."""
@@ -33,6 +36,7 @@ class Client:
     def __init__(self, host: str, path: str, random: "Callable[[int], bytes]") -> None:
         self.opened = False
         self.ended = ""  # why
+        self.no_such_path = False
         self.pongs = 0
         self._random = random
         key = _base64(random(_KEY_BYTES))
@@ -55,9 +59,12 @@ class Client:
         masked = bytes([byte ^ mask[at % _MASK_BYTES] for at, byte in enumerate(payload)])
         self._unsent += bytes((_FINAL | kind, _MASKED | len(payload))) + mask + masked
 
-    def feed(self, data: bytes) -> list[tuple[bytes, bool]]:
+    def feed(self, data: "Bytes") -> "Pieces":
         """The pieces of messages in these bytes, each with whether it is the last of its message."""
-        pieces: list[tuple[bytes, bool]] = []
+        if 0 < len(data) <= self._left:  # the middle of a long message is passed on with no copy
+            self._left -= len(data)
+            return [(data, self._final and not self._left)]
+        pieces: Pieces = []
         if self.ended:
             return pieces
         self._buffer += data
@@ -81,7 +88,9 @@ class Client:
                 raise ValueError("the reply is too long")
             return False
         lines = self._buffer[:end].split(b"\r\n")
-        if lines[0].split()[1:2] != [b"101"]:  # "HTTP/1.1 101 Switching Protocols"
+        status = lines[0].split()[1:2]  # of "HTTP/1.1 101 Switching Protocols"
+        if status != [b"101"]:
+            self.no_such_path = status in ([b"400"], [b"404"])
             raise ValueError("the server does not switch to WebSocket")
         if not any(
             line.lower().startswith(_ACCEPT) and line[len(_ACCEPT) :].strip() == self._accept
@@ -91,7 +100,7 @@ class Client:
         self._buffer, self.opened = self._buffer[end + len(b"\r\n\r\n") :], True
         return True
 
-    def _read_header(self, pieces: list[tuple[bytes, bool]]) -> bool:
+    def _read_header(self, pieces: "Pieces") -> bool:
         """Take a data frame's header or a whole control frame, if it is all here."""
         buffer = self._buffer
         if len(buffer) < _HEADER_BYTES:

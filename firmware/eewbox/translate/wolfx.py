@@ -1,8 +1,8 @@
-"""Wolfx's JSON into code telegrams. The gateway and the standalone box share this one translation."""
+"""Wolfx's EEW into code telegrams. The gateway and the standalone box share this one translation."""
 
 from eewbox import intensity, jst, telegram
 from eewbox.framing import BODY, Damaged, Framer
-from eewbox.tables import names
+from eewbox.tables import by_name
 from eewbox.translate import compose
 
 TYPE_CHECKING = False
@@ -13,7 +13,15 @@ if TYPE_CHECKING:
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
+FEED = "jma_eew"
 MAX_ROWS = 200  # JMA has 188 areas
+
+# All that is read here of a message, and of an entry of its WarnArea. A standalone box keeps nothing else.
+KEYS = (
+    "type Issue CodeType EventID Serial AnnouncedTime OriginTime Hypocenter Latitude Longitude Depth Magnitude "
+    "Magunitude MaxIntensity Accuracy WarnArea isSea isTraining isAssumption isWarn isFinal isCancel OriginalText"
+)
+AREA_KEYS = "Chiiki Shindo1 Shindo2 Time Type Arrive"
 
 # Wolfx spells JMA's codes out in prose. Each table gives a phrase and the code that it stands for.
 _STATUS = (("訓練", "drill"), ("試験", "test"), ("テスト", "test"), ("参考情報", "test"))
@@ -34,29 +42,33 @@ def translate(message: "Json") -> bytes:
     """The telegram of one message; nothing for a heartbeat or another of Wolfx's feeds. Raises ValueError."""
     if not isinstance(message, dict):
         raise ValueError("the message is not a JSON object")
-    if message.get("type", "jma_eew") != "jma_eew":
+    if message.get("type", FEED) != FEED:
         return b""
-    original = _original(message.get("OriginalText"))
+    original, written = _original(message.get("OriginalText"))
     if original and _agrees(original, message):
-        code = original.code if original.cancelled else _completed(original, message)
+        code = original.code if original.cancelled else _completed(original, written, message)
         return code[: BODY - len(b"C11 ")] + b"C11 " + code[BODY:] + b"9999=\n"
-    return _build(message, original)
+    return _build(message, original, written)
 
 
-def _original(text: object) -> telegram.Report | None:
-    """The text's one report, if every row of it is whole. Nothing else in the text may reach a box."""
-    found = Framer().feed(text.encode() + b" ") if isinstance(text, str) else []
-    if len(found) != 1 or isinstance(found[0], Damaged):
-        return None
+def _original(text: object) -> tuple[telegram.Report | None, list[str]]:
+    """The text's one report and its areas' rows, if all are whole. Nothing else in the text may reach a box."""
     try:
-        report = telegram.decode(found[0])
-        if not isinstance(report, telegram.Report) or report.type in telegram.REALTIME:
-            return None
-        for _ in report.rows():
-            pass
-    except Damaged:
-        return None
-    return report
+        (code,) = Framer().feed(str(text).encode() + b" ")
+        report = telegram.decode(code) if isinstance(code, bytes) else None
+        if isinstance(report, telegram.Report) and report.type not in telegram.REALTIME:
+            code, at, rows = report.code, report.rows_at, []
+            if code.startswith(b"EBI ", at):
+                at += len(b"EBI ")
+                while code[at : at + _AREA_END].isdigit():
+                    telegram.Row("", code, at + _AREA_END + 1, report.issued)  # which checks it
+                    rows.append(code[at : at + _ROW_END].decode())
+                    at += _ROW_END + 1
+            if code[at : at + len(b"ECI ")] in (b"", b"ECI ", b"EII "):  # no box reads the finer rows
+                return report, rows
+    except (Damaged, ValueError):
+        pass
+    return None, []
 
 
 def _agrees(report: telegram.Report, message: "Json") -> bool:
@@ -69,17 +81,14 @@ def _agrees(report: telegram.Report, message: "Json") -> bool:
     return all(message.get(key) is None or str(message[key]) == str(said[key]) for key in said)
 
 
-def _completed(report: telegram.Report, message: "Json") -> bytes:
+def _completed(report: telegram.Report, written: list[str], message: "Json") -> bytes:
     """The text's code, with what only WarnArea says. Either may have areas that the other lacks."""
-    code, written = report.code, _written_rows(report)
+    code, at = report.code, report.rows_at
     listed = _listed_rows(message, report.issued) or []
     rows = _merge(written, listed)
     if rows != written:
-        finer = [
-            at for at in (code.find(b"ECI ", report.rows_at), code.find(b"EII ", report.rows_at)) if at > 0
-        ]
-        rest = code[min(finer) :] if finer else b""
-        code = code[: report.rows_at] + ("EBI %s " % " ".join(rows)).encode() + rest
+        finer = at + len(b"EBI ") + len(written) * (_ROW_END + 1) if code.startswith(b"EBI ", at) else at
+        code = code[:at] + ("EBI %s " % " ".join(rows)).encode() + code[finer:]
     start, end = code.find(b" PBI "), code.find(b" NCP ")
     if 0 < start < end:  # a type 47's list of all warned areas
         areas = code[start:end]
@@ -89,12 +98,6 @@ def _completed(report: telegram.Report, message: "Json") -> bytes:
                 areas = areas.replace(b" 000", b"").replace(b" ///", b"") + area
         code = code[:start] + areas + code[end:]
     return code
-
-
-def _written_rows(report: telegram.Report) -> list[str]:
-    """The areas' rows in OriginalText."""
-    starts = [at - _AREA_END - 1 for place, at in report.places() if len(place) == _AREA_END]
-    return [report.code[at : at + _ROW_END].decode() for at in starts]
 
 
 def _listed_rows(message: "Json", issued: int) -> list[str] | None:
@@ -126,7 +129,7 @@ def _strength(row: str) -> int:
     return upper if upper is not None else lower if lower is not None else -1
 
 
-def _build(message: "Json", original: telegram.Report | None) -> bytes:
+def _build(message: "Json", original: telegram.Report | None, written: list[str]) -> bytes:
     cancelled = message.get("isCancel") is True
     issued = read_time(message.get("AnnouncedTime"))
     if cancelled and original and original.event_id == str(message.get("EventID")):
@@ -134,8 +137,8 @@ def _build(message: "Json", original: telegram.Report | None) -> bytes:
     if issued is None:
         raise ValueError("AnnouncedTime is not a date and time")
     issue = message.get("Issue")
-    status = "drill" if message.get("isTraining") is True else _phrase(issue, "Status", _STATUS, "live")
-    office = _phrase(issue, "Source", (("大阪", "04"),), "03")
+    status = "drill" if message.get("isTraining") is True else phrase(issue, "Status", _STATUS, "live")
+    office = phrase(issue, "Source", (("大阪", "04"),), "03")
     event_id, serial = str(message.get("EventID")), int(_number(message.get("Serial"), 0, 999) or 0)
     if cancelled:
         kind, body = "39", compose.forecast(event_id, serial)
@@ -144,7 +147,7 @@ def _build(message: "Json", original: telegram.Report | None) -> bytes:
         if rows is None:
             raise ValueError("WarnArea is not a list of at most %d areas" % MAX_ROWS)
         if original and (original.event_id, original.issued, original.status) == (event_id, issued, status):
-            rows = _merge(rows, _written_rows(original))
+            rows = _merge(rows, written)
         kind, body = _forecast(message, event_id, serial, rows)
     origin = compose.origin(read_time(message.get("OriginTime")))
     return compose.telegram(kind, office, status, cancelled, issued, [origin] + body)
@@ -154,8 +157,8 @@ def _forecast(message: "Json", event_id: str, serial: int, rows: list[str]) -> t
     level_method = _LEVEL_METHOD in str(message.get("CodeType"))
     assumed = message.get("isAssumption") is True
     accuracy = message.get("Accuracy")
-    ranks = [_phrase(accuracy, key, _POSITION, "/") for key in ("Epicenter", "Depth")]
-    ranks.append(_phrase(accuracy, "Magnitude", _MAGNITUDE, "/"))
+    ranks = [phrase(accuracy, key, _POSITION, "/") for key in ("Epicenter", "Depth")]
+    ranks.append(phrase(accuracy, "Magnitude", _MAGNITUDE, "/"))
     if level_method or assumed:
         ranks = ["1", "1", "8"]
     sea = message.get("isSea")
@@ -175,7 +178,7 @@ def _forecast(message: "Json", event_id: str, serial: int, rows: list[str]) -> t
         event_id,
         serial,
         message.get("isFinal") is True,
-        names.code("epicentre", str(message.get("Hypocenter"))),
+        by_name.code("epicentre", str(message.get("Hypocenter"))),
         compose.place(latitude, longitude, depth),
         magnitude,
         _intensity(message.get("MaxIntensity")),
@@ -188,7 +191,7 @@ def _forecast(message: "Json", event_id: str, serial: int, rows: list[str]) -> t
 
 def _row(area: "Json", issued: int) -> str | None:
     """None for an area that JMA's table lacks: it must not cost the others their rows."""
-    code = names.code("area", str(area.get("Chiiki")))
+    code = by_name.code("area", str(area.get("Chiiki")))
     if not code:
         return None
     upper, lower = _intensity(area.get("Shindo1")), _intensity(area.get("Shindo2"))
@@ -203,10 +206,11 @@ def _row(area: "Json", issued: int) -> str | None:
     )
 
 
-def _phrase(group: object, key: str, table: tuple[tuple[str, str], ...], default: str) -> str:
+def phrase(group: object, key: str, table: tuple[tuple[str, str], ...], default: str) -> str:
+    """The code of the first phrase in the table that `group[key]` holds."""
     text = str(group.get(key)).replace(" ", "") if isinstance(group, dict) else ""
-    for phrase, code in table:
-        if phrase in text:
+    for words, code in table:
+        if words in text:
             return code
     return default
 

@@ -1,128 +1,125 @@
 """The pieces of Wolfx's messages in, telegrams out, in a small heap and with no I/O."""
 
 import json
-import re
 
 from eewbox import jst
-from eewbox.tables import names
+from eewbox.tables import by_name
 from eewbox.translate import wolfx
+from eewbox.translate.skim import Skimmer, spellings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Sequence
 
+    from eewbox.translate.skim import Plan, Reading
+    from eewbox.translate.wolfx import Json
+    from eewbox.translate.wolfx_subscription import Follower
     from eewbox.translate.wolfx_watch import Watch
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-_MAX_BYTES = const(10_240)  # of a message, without the entries and rows of other areas
-_MAX_BRACKETS = const(64)  # likewise; each costs far more in the heap than its one byte
-
-_AREA_KEY = b'"Chiiki"'
-_ROW = re.compile(rb" \d\d\d S\S\S\S\S \S\S\S\S\S\S \S\S ")  # of OriginalText, and the space after it
-_ROW_BYTES = const(20)
+_MAX_HEADING_BYTES = const(3000)  # of OriginalText before its rows; a warning for all of Japan needs 2.4 kB
+_ROW_BYTES = const(32)  # there, even with its slashes escaped
+_ROW_TOKENS = const(4)
 _MAX_DIGITS = const(20)  # of a timestamp
-_HEAD_BYTES = const(512)  # Wolfx gives a message's type and time within these
 _UNREADABLE = b" 9999=\n"  # an end with no beginning, which the box counts and logs as damage
 _LAST_MS = 80 * 365 * jst.DAY * 1000  # telegrams cannot say a year after 2099
 
 
 class WolfxStream:
-    """Reads one connection, and tells `watch` of each heartbeat, report and loss."""
+    """Reads one connection. It tells `watch` of each heartbeat, report and loss, and a follower of its own feed."""
 
-    def __init__(self, area: str | None, watch: "Watch") -> None:
+    def __init__(self, area: str | None, watch: "Watch", followers: "Sequence[Follower]" = ()) -> None:
         self.heartbeats = 0
-        self._area, self._watch = area, watch
-        self._name = names.name("area", area, "ja")
-        self._name_bytes = str(self._name).encode()
-        self._head = b""
-        self._thinned = bytearray()  # the message up to its last whole entry
-        self._text: bytes | None = b""  # the rest; None if the message is too long, and is being skipped
+        self._watch = watch
+        self._row = (" %s " % area).encode()
+        self._names = spellings(by_name.area_name(area or ""))
+        self.followers = followers
+        # Nothing says that a message's type comes first, so there is one plan for all of them.
+        self._plan: Plan = dict.fromkeys(wolfx.KEYS.split() + ["timestamp"])
+        self._area_plan: Plan = dict.fromkeys(wolfx.AREA_KEYS.split())
+        self._plan["WarnArea"], self._plan["OriginalText"] = self._read_areas, self._read_text
+        for follower in followers:
+            self._plan.update(follower.plan)
+        self._message: Json | None = None  # what has been found of the one in hand
+        self._skimmer: Skimmer | None = None  # until there is no more to find
+        self._readable = False
 
-    def feed(self, piece: bytes, last: bool, now_ms: int) -> bytes:
+    def feed(self, piece: bytes | memoryview, last: bool, now_ms: int) -> bytes:
         try:
-            if len(self._head) < _HEAD_BYTES:
-                self._head += piece[: _HEAD_BYTES - len(self._head)]
-            if self._text is not None:
-                self._text = self._thin(self._drop_rows(self._text + piece))
-                if len(self._thinned) + len(self._text) > _MAX_BYTES:
-                    self._text = None
-        except MemoryError:
-            self._text = None
+            if self._message is None:
+                self._message, self._readable = {}, False
+                self._skimmer = Skimmer(self._plan, self._has_enough)
+                self._message = self._skimmer.found
+            if self._skimmer and self._skimmer.feed(piece):
+                self._skimmer, self._readable = None, True
+            if last and self._readable:
+                telegrams = self._translate(self._message, now_ms)
+                self._message = None
+                return telegrams
+        except Exception:  # whatever the cause, the message is lost
+            self._skimmer = None
         if not last:
             return b""
-        try:
-            telegram = self._translate(self._parse(), now_ms)
-        except Exception:  # whatever the cause, the message is lost
-            self.lose(now_ms)
-            return _UNREADABLE
-        self._head = b""
-        return telegram
+        self.lose(now_ms)
+        return _UNREADABLE
 
     def end(self, now_ms: int) -> None:
         """The connection has ended, perhaps within a message."""
-        if self._head:
+        if self._message is not None:
             self.lose(now_ms)
 
     def lose(self, now_ms: int) -> None:
-        """Give up the message in hand. Unless it says that it is something else, it was a report."""
-        head, self._head, self._thinned, self._text = self._head, b"", bytearray(), b""
-        if _string(head, b'"type"') in ("", "jma_eew"):
-            self._watch.lost(wolfx.read_time(_string(head, b'"AnnouncedTime"')), now_ms)
+        """Give up the message in hand. Unless it says which feed it is of, it may have been of any."""
+        message, self._message, self._skimmer = self._message or {}, None, None
+        feed = message.get("type")
+        if feed in (None, wolfx.FEED):
+            self._watch.lost(wolfx.read_time(message.get("AnnouncedTime")), now_ms)
+        for follower in self.followers:
+            if feed in (None, follower.feed):
+                follower.doubt(now_ms)
 
-    def _parse(self) -> "Any":
-        text = None if self._text is None else bytes(self._thinned) + self._text
-        self._thinned, self._text = bytearray(), b""
-        if text is None or text.count(b"[") + text.count(b"{") > _MAX_BRACKETS:
-            raise ValueError("too large")
-        return json.loads(text)
+    def _has_enough(self, message: "Json") -> bool:
+        """The rest of a long message costs only its decryption, so that a report behind it waits for no more."""
+        feed = message.get("type", wolfx.FEED)
+        for follower in self.followers:
+            if follower.feed == feed:
+                return all(key in message for key in follower.plan)
+        return feed not in (wolfx.FEED, "heartbeat")
 
-    def _drop_rows(self, text: bytes) -> bytes:
-        """Take the whole rows of other areas out of OriginalText, up to the first thing that is no row."""
-        tag = text.find(b" EBI ")
-        if tag < 0:
-            return text
-        at = start = tag + len(b" EBI")
-        ours, kept = str(self._area).encode(), b""
-        while _ROW.match(row := text[at : at + _ROW_BYTES + 1]):
-            if row.startswith(ours, 1):
-                kept += row[:-1]
-            at += _ROW_BYTES
-        return text[:start] + kept + text[at:] if at > start + len(kept) else text
+    def _read_areas(self, skimmer: Skimmer) -> "Reading":
+        return skimmer.search_array(self._area_plan, self._names, b'"Chiiki"')
 
-    def _thin(self, text: bytes) -> bytes:
-        """Set aside all up to the last whole entry, with 0 for each entry of another area. Return the rest.
-
-        With all 188, the greatest earthquake would not fit. What is set aside is not copied with each piece,
-        since on a full heap the garbage costs more time than the reading.
-        """
-        view, done = memoryview(text), 0
-        while (key := text.find(_AREA_KEY, done)) >= 0 and (end := text.find(b"}", key) + 1):
-            start = text.rfind(b"{", done, key)
-            if start >= 0 and self._is_elsewhere(text, start, end):
-                self._thinned.extend(view[done:start])
-                self._thinned.extend(b"0")
-            else:
-                self._thinned.extend(view[done:end])
-            done = end
-        return text[done:] if done else text
-
-    def _is_elsewhere(self, text: bytes, start: int, end: int) -> bool:
-        if self._name != self._area and text.find(b"\\", start, end) < 0 and text.find(b"[", start, end) < 0:
-            return text.find(self._name_bytes, start, end) < 0  # a search, in place of parsing it
-        entry = text[start:end]
+    def _read_text(self, skimmer: Skimmer) -> "Reading":
+        """OriginalText, with no row but ours. One that cannot be used is empty, and the JSON says the rest."""
+        text, kept, row = skimmer.text, b"", b""
+        usable, tag = True, -1
+        while True:
+            start, end, ended = skimmer.advance()
+            recent = (
+                max(start - _ROW_BYTES, 0) if kept else start
+            )  # what is sought may lie across two stretches
+            if tag < 0 and usable:
+                tag = text.find(b" EBI ", recent, end)
+                kept += text[start : end if tag < 0 else tag + len(b" EBI ")]
+                usable, recent = len(kept) <= _MAX_HEADING_BYTES, tag
+            if tag >= 0:
+                usable = usable and text.find(b" ND", recent, end) < 0  # which opens another telegram
+                if len(row) < _ROW_BYTES and (at := text.find(self._row, recent, end)) >= 0:
+                    row = bytes(text[at : at + _ROW_BYTES])
+            if ended:
+                break
+            yield
+        if tag >= 0:
+            kept += b" ".join(row.split()[:_ROW_TOKENS]) + text[text.rfind(b" 9999", recent, end) : end]
         try:
-            if entry.count(b"[") > _MAX_BRACKETS:
-                return False
-            name = json.loads(entry).get("Chiiki")
+            return json.loads(kept) if usable else ""
         except ValueError:
-            return False
-        if self._name != self._area:
-            return bool(name != self._name)
-        return names.code("area", str(name)) != self._area  # the file of names is lost: see names
+            return ""
 
-    def _translate(self, message: "Any", now_ms: int) -> bytes:
-        if isinstance(message, dict) and message.get("type") == "heartbeat":
+    def _translate(self, message: "Json", now_ms: int) -> bytes:
+        feed = message.get("type")
+        if feed == "heartbeat":
             # The timestamp may be a number or a string.
             time_ms = int(str(message.get("timestamp"))[:_MAX_DIGITS]) - jst.UNIX_OFFSET * 1000
             if not 0 < time_ms < _LAST_MS:
@@ -130,19 +127,12 @@ class WolfxStream:
             self.heartbeats += 1
             self._watch.heartbeat(time_ms, now_ms)
             return b""
+        for follower in self.followers:
+            if follower.feed == feed and self.heartbeats:  # until then there is no time to judge it by
+                return follower.take(message, self._watch.feed_time_ms(now_ms) // 1000, now_ms)
         try:
             telegram = wolfx.translate(message)
         except MemoryError:  # the longest texts are the greatest earthquakes', and our entry says enough
             message["OriginalText"] = ""
             telegram = wolfx.translate(message)
         return telegram if telegram and self._watch.admits(telegram, now_ms) else b""
-
-
-def _string(head: bytes, key: bytes) -> str:
-    """The string after a key, in JSON that cannot be parsed. Nothing if it is not there whole."""
-    try:
-        _, rest = head.split(key, 1)
-        _, value, _ = rest.split(b'"', 2)
-        return value.replace(b"\\", b"").decode()
-    except ValueError:
-        return ""

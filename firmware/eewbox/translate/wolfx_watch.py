@@ -14,7 +14,7 @@ _OLD_S = const(180)  # rule 11
 _LATE_S = const(60)
 _LATE_SHOWN_MS = const(300_000)  # reports come hours apart, and one late one must not lead to a chirp
 _JUST_NOW_S = const(30)
-_QUERY_GAP_MS = const(2000)  # Wolfx ignores a query that comes sooner
+QUERY_GAP_MS = const(2000)  # Wolfx ignores a query that comes sooner
 _MAX_QUERY_GAP_MS = const(30_000)
 _ANSWER_MS = const(5000)  # nothing marks the answer to a query: it is the first report within this time
 
@@ -23,7 +23,7 @@ class Watch:
     """Outlasts the connections. A hole is open while a report that might still matter has not been read."""
 
     def __init__(self, clock: Clock) -> None:
-        self.time_ms = self.heartbeat_ms = 0  # the time in the last heartbeat, and when that came
+        self._time_ms = self.heartbeat_ms = 0  # the time in the last heartbeat, and when that came
         self._clock = clock
         self._beats_late = False
         self._late_until_ms = 0
@@ -35,6 +35,10 @@ class Watch:
         self._lost_pushed = False
         self._last_lost: int | None = 0  # its issue time, or None if unknown; 0 once a later one is read
         self._ask_ms = self._gap_ms = 0
+
+    def feed_time_ms(self, now_ms: int) -> int:
+        """By Wolfx's own clock."""
+        return self._time_ms + now_ms - self.heartbeat_ms
 
     def trouble(self, now_ms: int) -> str:
         """Why the feed does not count, as the screen shows it, or nothing."""
@@ -56,11 +60,11 @@ class Watch:
     def asked(self, now_ms: int) -> None:
         """While a hole stays open, each query waits twice as long as the one before."""
         self.expect_cached(now_ms)
-        self._ask_ms = now_ms + max(self._gap_ms, _QUERY_GAP_MS)
+        self._ask_ms = now_ms + max(self._gap_ms, QUERY_GAP_MS)
         self._gap_ms = min(2 * (self._ask_ms - now_ms), _MAX_QUERY_GAP_MS)
 
     def heartbeat(self, time_ms: int, now_ms: int) -> None:
-        self.time_ms, self.heartbeat_ms = time_ms, now_ms
+        self._time_ms, self.heartbeat_ms = time_ms, now_ms
         self._clock.set(time_ms, now_ms, True, SOURCE)
         _, latest = self._clock.span(now_ms)
         self._beats_late = latest - time_ms // 1000 > _LATE_S
@@ -73,7 +77,7 @@ class Watch:
             return  # asking has only brought the same one again
         if now_ms >= self._hole_until_ms:
             self._needed, self._lost_pushed = 0, False
-            self._ask_ms, self._gap_ms = min(self._ask_ms, now_ms + _QUERY_GAP_MS), 0
+            self._ask_ms, self._gap_ms = min(self._ask_ms, now_ms + QUERY_GAP_MS), 0
         earliest, _ = self._clock.span(now_ms)
         age = max(earliest - issued, 0) if issued and not pushed else 0
         self._hole_until_ms = max(self._hole_until_ms, now_ms + (_OLD_S - min(age, _OLD_S)) * 1000)

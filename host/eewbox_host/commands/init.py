@@ -183,7 +183,7 @@ def _summary(path: Path, result: settings.Settings, notes: dict[str, str], key_i
     if not result.coast:
         lines.append("No coast is set, so the box will show no tsunami warning.")
     elif result.wolfx_url and not result.servers:
-        lines.append("Standalone brings no tsunami warnings: the coast counts only with a gateway.")
+        lines.append("Tsunami warnings will come from Wolfx, while the internet is up.")
     if result.qzss:
         lines.append("The GNSS module's antenna needs open sky, and a blackout needs a USB battery.")
     if result.estimate and result.latitude and result.longitude:

@@ -31,7 +31,7 @@ _MAX_CHOICES = 25
 _LINKS = (
     "a cable from a computer (USB or UART)",
     "Wi-Fi to a gateway: a Raspberry Pi or PC that runs eewbox gateway",
-    "Wi-Fi, standalone: the free, unofficial Wolfx feed, with no tsunami warnings",
+    "Wi-Fi, standalone: the free, unofficial Wolfx feed of earthquakes, tsunami and Nankai Trough",
     "Wi-Fi, both a gateway and standalone",
     "satellite: a GNSS module on the UART, by itself or beside another choice, as in 3 5",
 )

@@ -84,7 +84,7 @@ def aiohttp_feed(certificate):
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     certificate.configure_cert(context)
     application = web.Application()
-    application.router.add_get("/jma_eew", serve)
+    application.router.add_get("/jma_eew", serve)  # as a mirror might, it has no other path
     runner, loop = web.AppRunner(application, shutdown_timeout=0.1), asyncio.new_event_loop()
     loop.run_until_complete(runner.setup())
     loop.run_until_complete(web.TCPSite(runner, "127.0.0.1", 0, ssl_context=context).start())

@@ -3,7 +3,6 @@
 import datetime
 import itertools
 import json
-import ssl
 
 import pytest
 import trustme
@@ -14,69 +13,37 @@ from support import script
 from support.servers import (
     KEY,
     NOON,
-    KeyedPeer,
     Peer,
     TcpServer,
-    UdpServer,
     WolfxPeer,
     frame,
     ntp_reply,
     wolfx_heartbeat,
     wolfx_report,
 )
+from support.standalone import (
+    CA,
+    CERTIFICATE,
+    QUERY,
+    ROOTS,
+    answered,
+    beside_a_gateway,
+    connected,
+    der,
+    live,
+    start,
+)
 
-CA = trustme.CA()
-CERTIFICATE = CA.create_child_ca().issue_cert("feed.example")
-QUERY = (1, b"query_jmaeew")
 HOLE, LATE = {"no_data": "unreadable"}, {"no_data": "late"}
-
-
-def der(ca):
-    return ssl.PEM_cert_to_DER_cert(ca.cert_pem.bytes().decode())
-
-
-ROOTS = der(CA)
-
-
-def start(box, certificate=CERTIFICATE, roots=ROOTS, ntp_at=0, first=None, settings=(), **peer):
-    if roots:
-        (box.folder / "roots.der").write_bytes(roots)
-    first = [wolfx_heartbeat(0)] if first is None else first
-    server = box.serve(TcpServer(lambda connection: WolfxPeer(connection, certificate, first, **peer)))
-    box.ntp = box.serve(UdpServer(lambda request: [] if ntp_at is None else [ntp_reply(request, ntp_at)]))
-    url = f"wss://feed.example:{server.port}/jma_eew"
-    box.start(wolfx_url=url, ntp_server=box.ntp.address, **dict(settings))
-    return server
-
-
-def connected(box, **options):
-    server = start(box, **options)
-    box.until(lambda: server.peers and QUERY in server.peers[0].frames)
-    return server
-
-
-def answered(box, **options):
-    """The peer of a connection whose opening query has been answered, with a report of two days ago."""
-    peer = connected(box, cached=wolfx_report(-2 * 86_400, EventID="20291230120000"), **options).peers[0]
-    box.until(lambda: box.telegrams)
-    return peer
-
-
-def live(box, peer, seconds, off_by=0):
-    """Let time pass, with a heartbeat every half minute. Return the seconds that had a fault."""
-    faulty = 0
-    for _ in range(seconds):
-        if box.ms // 1000 % 30 == 0:
-            peer.say(wolfx_heartbeat(box.ms // 1000 + off_by))
-        box.run(1, step_ms=250)
-        faulty += bool(box["faults"])
-    return faulty
 
 
 def test_a_warning_sounds(box):
     server = connected(box)
     peer = server.peers[0]
-    assert peer.request.startswith(b"GET /jma_eew HTTP/1.1\r\nHost: feed.example:%d\r\n" % server.port)
+    assert (
+        peer.request.startswith(b"GET /all_eew?")
+        and b"\r\nHost: feed.example:%d\r\n" % server.port in peer.request
+    )
     assert box["rtc"] == [2030, 1, 1, 1, 3, 0, 0, 0]  # noon in Japan, a Tuesday
     box.shows(faults={})
     peer.say(wolfx_report(0))
@@ -89,11 +56,6 @@ def test_the_captures_sound(box, shared):
     ntp_at = 1775005633 - NOON
     connected(box, first=[beat], ntp_at=ntp_at, settings={"area": "311"}).peers[0].send(frame(1, capture))
     box.shows(level="alarm", intensity="5-")
-
-
-def test_health_says_that_no_tsunami_bulletins_come(box):
-    connected(box, settings={"coast": "220"})
-    box.shows(faults={"tsunami_feed": ""})
 
 
 @pytest.mark.parametrize(
@@ -302,7 +264,7 @@ def test_a_repeat_or_a_cancel_with_the_time_of_its_report_is_not_late(box):
 
 
 UNREADABLE = {
-    "too large": json.dumps(wolfx_report(0, Padding="x" * 20_000)).encode(),
+    "too deep": json.dumps(wolfx_report(0, Padding=json.loads("[" * 40 + "]" * 40))).encode(),
     "cut short": json.dumps(wolfx_report(0)).replace("/", "\\/").encode()[:-9],
     "not JSON": b"<html>",
     "untranslatable": json.dumps(wolfx_report(0, EventID="soon")).encode(),
@@ -321,15 +283,13 @@ def test_an_unreadable_report_is_a_fault_and_is_asked_for_again(box, kind):
     assert peer.frames.count(QUERY) == 2
 
 
-@pytest.mark.parametrize(
-    "part", ["wolfx_stream.WolfxStream._thin", "wolfx.translate", "websocket.Client.feed"]
-)
+@pytest.mark.parametrize("part", ["skim.Skimmer.feed", "wolfx.translate", "websocket.Client.feed"])
 def test_so_is_one_for_which_memory_ran_out(box, part):
     server = connected(box, cached=wolfx_report(-3600))
     box.until(lambda: box.telegrams)
     server.peer = lambda connection: WolfxPeer(connection, CERTIFICATE, [wolfx_heartbeat(0)], wolfx_report(0))
     server.peers[0].cached = wolfx_report(0)
-    imports = "from eewbox.net import websocket\nfrom eewbox.translate import wolfx, wolfx_stream\n"
+    imports = "from eewbox.net import websocket\nfrom eewbox.translate import skim, wolfx\n"
     box.turn(code=f"{imports}def fail(*_): raise MemoryError\nbox.whole, {part} = {part}, fail")
     box.may_fail = True
     server.peers[0].say(wolfx_report(0))
@@ -347,7 +307,7 @@ def test_so_is_one_that_a_dropped_connection_cuts(box):
     box.shows(faults=HOLE)
 
 
-@pytest.mark.parametrize("kind", ["too large", "not JSON"])
+@pytest.mark.parametrize("kind", ["too deep", "not JSON"])
 @pytest.mark.parametrize("answer", ["an older one", "the one before", "the same again", "nothing"])
 def test_a_hole_that_asking_cannot_close_ends_when_the_report_would_be_old(box, kind, answer):
     peer = answered(box)
@@ -410,7 +370,7 @@ def test_an_unreadable_cached_report_is_a_fault_once_and_only_while_it_might_mat
 def test_an_unreadable_message_that_is_no_report_opens_no_hole(box):
     peer = answered(box)
     peer.say({"type": "heartbeat", "timestamp": "soon"})
-    peer.say({"type": "jma_eqlist", "No1": "x" * 20_000})
+    peer.say({"type": "jma_special_eq", "reports": 7})
     box.shows(damaged=2)
     assert live(box, peer, 3) == 0
 
@@ -533,11 +493,6 @@ def test_no_handshake_runs_while_an_alarm_sounds(box):
         assert len(server.peers) == 1
         box.turn(250)
     box.until(lambda: len(server.peers) == 2 and QUERY in server.peers[1].frames)
-
-
-def beside_a_gateway(box, at=0, flags="TV1 HF1 HW1 HT1", **options):
-    gateway = box.serve(TcpServer(lambda connection: KeyedPeer(connection, heartbeat(at, flags))))
-    return gateway, start(box, settings={"servers": gateway.address, "key": KEY, "coast": "220"}, **options)
 
 
 def test_beside_a_gateway_either_link_sounds(box):

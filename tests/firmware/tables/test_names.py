@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from eewbox import settings
-from eewbox.tables import names
+from eewbox.tables import by_name, names
 from eewbox_host.japan.tables import table
 
 TABLES = {"area": "areas", "epicentre": "epicentres", "coast": "coasts", "volcano": "volcanoes"}
@@ -21,7 +21,7 @@ def test_every_code_has_both_names_and_comes_back_from_its_name(kind):
         assert names.name(kind, code, "ja") == row["name"]
         english = names.name(kind, code, "en")
         assert english.isascii() and not english.isdigit()
-        assert rows[names.code(kind, row["name"])]["name"] == row["name"]
+        assert rows[by_name.code(kind, row["name"])]["name"] == row["name"]
 
 
 def test_english():
@@ -32,14 +32,14 @@ def test_english():
 
 
 def test_a_current_code_wins_over_a_retired_one():
-    assert names.code("epicentre", "山口県東部") == names.code("area", "山口県東部")
+    assert by_name.code("epicentre", "山口県東部") == by_name.code("area", "山口県東部")
 
 
 def test_what_is_not_there():
     for code in ("000", "22", "", None, "222 ", "宮城"):
         assert names.name("area", code, "ja") is None
     assert names.name("area", "288", "ja") is None  # an epicentre at sea
-    assert names.code("area", "三陸沖") is names.code("coast", "") is names.centre("288") is None
+    assert by_name.code("area", "三陸沖") is by_name.code("coast", "") is names.centre("288") is None
 
 
 def flipped(seed):
@@ -65,12 +65,11 @@ def test_damage_loses_nothing_that_an_alarm_needs(damage, tmp_path, monkeypatch)
     if DAMAGE[damage] is not None:
         (tmp_path / "names.bin").write_bytes(DAMAGE[damage])
     monkeypatch.setattr(names.STORE, "path", str(tmp_path / "names.bin"))
-    monkeypatch.setattr(names, "_area_index", b"")
     for code, row in table("areas").items():
         assert names.name("area", code, "ja") in (row["name"], code)  # never a wrong name
-        assert names.code("area", row["name"]) == code
+        assert by_name.code("area", row["name"]) == code and by_name.area_name(code) == row["name"]
         assert names.centre(code) == (float(row["latitude"]), float(row["longitude"]))
-    assert names.code("area", "38.39") is names.code("area", "宮城県") is names.centre("288") is None
+    assert by_name.code("area", "38.39") is by_name.code("area", "宮城県") is names.centre("288") is None
     assert not settings.parse("area = 222\ncoast = 320\nvolcanoes = 506").mistakes
     assert settings.parse("area = Miyagi").mistakes
 
@@ -84,9 +83,9 @@ def test_on_micropython(damage, micropython, tmp_path):
         (tmp_path / "eewbox" / "tables" / "names.bin").write_bytes(DAMAGE[damage])
     areas = table("areas")
     script = (
-        "from eewbox.tables import names\n"
+        "from eewbox.tables import by_name, names\n"
         f"for name in {[row['name'] for row in areas.values()]}:\n"
-        "    code = names.code('area', name)\n"
+        "    code = by_name.code('area', name)\n"
         "    print(code, '%.2f %.2f' % names.centre(code), names.name('area', code, 'ja') in (name, code))\n"
     )
     (tmp_path / "script.py").write_text(script, encoding="utf-8")

@@ -83,6 +83,12 @@ def test_the_satellite_by_itself_beside_standalone_or_by_flag(init):
     assert "needs open sky" in init("--force --area 222 --qzss")[1] and written().qzss
 
 
+def test_a_coastal_household_that_picks_standalone_is_promised_tsunami_warnings(init):
+    status, said = init("", "仙台市", "宮城県", "", "", "3", "home", "")
+    assert (status, written().coast, written().wolfx_url) == (0, "220", interview.STANDALONE["wolfx_url"])
+    assert "Tsunami warnings will come from Wolfx" in said and "no tsunami" not in said
+
+
 def test_enter_alone_leaves_everything_off(init):
     assert init("", "38.268 140.869", *[""] * 6)[0] == 0
     found = written()

@@ -176,7 +176,12 @@ class Feed:
         if (time := self.outlet.clock.time()).told:
             self._clock_lag_s = max(time.now - stamp, 0)
             self._clock_slow_s = min(self._clock_slow_s, self._clock_lag_s)
-            self.late("its messages", self._clock_lag_s - self._clock_slow_s)
+            self.late("its messages", self.lag_s)
+
+    @property
+    def lag_s(self) -> float:
+        """How late its last message with a time was."""
+        return self._clock_lag_s - self._clock_slow_s
 
     def late(self, what: str, lag_s: float) -> None:
         self.outlet.coverage.lag(self.name, self.carries, what, lag_s)
@@ -252,8 +257,13 @@ class Feed:
         """Run beside this connection, and no longer."""
         _start(self._tasks, work)
 
-    async def keep_up(self, ask: Callable[[], Awaitable[None]], every_s: float = math.inf) -> None:
-        """Ask for what may have been missed: now, at intervals, and ever more slowly while there is a hole."""
+    async def keep_up(
+        self, ask: Callable[[], Awaitable[None]], every_s: float = math.inf, topics: Sequence[str] = ()
+    ) -> None:
+        """Ask for what may have been missed: now, at intervals, and ever more slowly while there is a hole.
+
+        `topics` are those that asking can mend, if it cannot mend all.
+        """
         wait = 0.0
         while True:
             due, changes = clocks.steady() + every_s, self.changes
@@ -264,12 +274,12 @@ class Feed:
                 due = -math.inf
             wait = min(wait * 2 or ASK_AGAIN_S, LAST_RETRY_S)
             await asyncio.sleep(wait)
-            while clocks.steady() < due and changes == self.changes and not self._has_hole():
+            while clocks.steady() < due and changes == self.changes and not self._has_hole(topics):
                 wait = max(wait - CHECK_S, 0)
                 await asyncio.sleep(CHECK_S)
 
-    def _has_hole(self) -> bool:
-        return any(self.outlet.coverage.holes(self.name, topic) for topic in self.carries)
+    def _has_hole(self, topics: Sequence[str]) -> bool:
+        return any(self.outlet.coverage.holes(self.name, topic) for topic in topics or self.carries)
 
     def explain(self, error: Exception) -> str:
         """One safe line. The libraries' own messages may quote a URL, and with it a ticket."""

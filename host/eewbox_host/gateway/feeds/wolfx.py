@@ -1,18 +1,26 @@
-"""Wolfx: forecasts and warnings as JSON on a WebSocket. The translation is the firmware's own."""
+"""Wolfx: EEW, tsunami and Nankai Trough notices on one WebSocket. The translation is the firmware's."""
 
 import asyncio
 from contextlib import suppress
+from http import HTTPStatus
+
+import aiohttp
+from yarl import URL
 
 from eewbox import jst
-from eewbox.translate import wolfx
+from eewbox.translate import wolfx, wolfx_special, wolfx_tsunami
+from eewbox.translate.wolfx_subscription import Subscription, heading, paths
 from eewbox_host.gateway import clocks
-from eewbox_host.gateway.feeds import web
-from eewbox_host.gateway.feeds.feed import Feed
-from eewbox_host.telegrams.ledger.bulletin import EEW, Bulletin
+from eewbox_host.gateway.feeds import feed, web
+from eewbox_host.gateway.feeds.feed import Feed, Options
+from eewbox_host.telegrams.ledger.bulletin import EEW, TSUNAMI, TSUNAMI_WARNING, Bulletin
 from eewbox_host.telegrams.ledger.coverage import Item
 
 CACHED_S = 30  # nothing marks the answer to a query, so what comes this soon after one may be it
 WAIT_FOR_TIME_S = 1
+
+_FORECAST = "VXSE45"
+_SNAPSHOT = "snapshot"  # the key of the hole that stands while there is none to believe
 
 
 class Wolfx(Feed):
@@ -20,34 +28,147 @@ class Wolfx(Feed):
     DEFAULT_URL = "wss://ws-api.wolfx.jp/jma_eew"
     SCHEMES = ("wss", "ws")
     SILENCE_S = 75  # its heartbeat comes each minute
-    carries = EEW
-    has_answered = True  # it has no tsunami forecast to give
+    carries = (*EEW, TSUNAMI)  # its notices are passed on, but lack the volcanoes, and so never make a whole
+
+    def __init__(self, url: str, options: Options) -> None:
+        super().__init__(url, options)
+        self._paths = paths(self.url.raw_path_qs, [wolfx_tsunami.FEED, wolfx_special.FEED])
+        self._wrong_paths = 0
 
     async def listen(self) -> None:
-        async with web.session() as client, web.connect(client, self.url) as self._socket:
-            self._opened = self._asked = clocks.steady()
-            self._timed = asyncio.Event()
-            self._last: Bulletin | None = None  # the newest report on this connection
-            self.meanwhile(self.keep_up(self._ask))
-            await asyncio.sleep(0)  # so that the query goes first
-            self.meanwhile(web.repeat(self._socket, "ping"))
-            await web.read(self, self._socket, self._take)
+        url = self.url.join(URL(self._paths[self._wrong_paths % len(self._paths)], encoded=True))
+        try:
+            async with web.session() as client, web.connect(client, url) as self._socket:
+                self._wrong_paths = 0
+                await self._converse()
+        except aiohttp.WSServerHandshakeError as error:
+            self._wrong_paths += error.status in (HTTPStatus.BAD_REQUEST, HTTPStatus.NOT_FOUND)
+            raise
 
-    async def _ask(self) -> None:
-        """For its last report, in case that was missed."""
-        self._asked = clocks.steady()
-        await self._socket.send_str("query_jmaeew")
+    async def _converse(self) -> None:
+        self._opened = self._asked = self._next_query = clocks.steady()
+        self._turn, self._timed = asyncio.Lock(), asyncio.Event()
+        self._clock_zero = 0.0  # Wolfx's time, less the steady clock
+        self._last: Bulletin | None = None  # the newest report on this connection
+        self._notices: dict[str | None, Bulletin] = {}  # and the last of each other type
+        self._tsunami, self._special = Subscription(wolfx_tsunami.FEED), Subscription(wolfx_special.FEED)
+        self._holds = False  # the last snapshot has been believed, and has not run out
+        self.meanwhile(self.keep_up(self._ask_for_report, topics=EEW))
+        await asyncio.sleep(0)  # so that the query goes first
+        self.meanwhile(self._renew())
+        self.meanwhile(web.repeat(self._socket, "ping"))
+        await web.read(self, self._socket, self._take)
+
+    def ended(self, cause: str) -> None:
+        self.outlet.coverage.down(self.name, [TSUNAMI])
+        super().ended(cause)
+
+    async def _ask(self, query: str) -> None:
+        async with self._turn:
+            if (wait := self._next_query - clocks.steady()) > 0:
+                await asyncio.sleep(wait)
+            self._next_query = clocks.steady() + feed.ASK_AGAIN_S
+            await self._socket.send_str(query)
 
     async def _take(self, message: web.Json, item: Item) -> None:
-        if message.get("type") in ("heartbeat", "pong"):
+        kind = message.get("type", wolfx.FEED)
+        if kind in ("heartbeat", "pong"):
             now = int(message["timestamp"]) / 1000 - jst.UNIX_OFFSET
             if 0 < now < 79 * 365 * jst.DAY:  # a telegram can write no other
+                self._clock_zero = now - clocks.steady()
                 self.stamped(now)
                 self._timed.set()
             self.alive(*EEW)
-            if message["type"] == "heartbeat":
+            if kind == "heartbeat":
                 await self._socket.send_str("ping")
+        elif kind == wolfx.FEED:
+            self._take_report(message, item)
+        elif kind == wolfx_tsunami.FEED and self._timed.is_set():  # until then, nothing can judge it
+            self._take_snapshot(message, item)
+        elif kind == wolfx_special.FEED:
+            self._take_special(message, item)
+
+    # --- Notices
+
+    async def _renew(self) -> None:
+        """Ask for each feed of notices before its last message runs out."""
+        await self._timed.wait()
+        for subscription in (self._tsunami, self._special):
+            subscription.connected(_steady_ms())
+        with suppress(OSError):  # the reader finds that out too
+            while True:
+                if self._holds and _steady_ms() >= self._tsunami.until_ms:
+                    self._doubt("its tsunami snapshot has run out")
+                for subscription in (self._tsunami, self._special):
+                    if subscription.wants_query(_steady_ms()):
+                        await self._ask(subscription.query)
+                        subscription.asked(_steady_ms())
+                await asyncio.sleep(feed.CHECK_S)
+
+    def _take_snapshot(self, message: web.Json, item: Item) -> None:
+        """Only a snapshot is evidence for tsunami: Wolfx's heartbeat goes on when its own source has failed."""
+        item.type, self.has_answered = TSUNAMI_WARNING, True
+        left_s = wolfx_tsunami.trusted_s(message, self._clock_zero + clocks.steady())
+        if not left_s:
+            self._doubt("it does not vouch for its tsunami snapshot")
             return
+        try:
+            forecast = wolfx_tsunami.Forecast(message)
+        except Exception:
+            self._doubt("its tsunami snapshot cannot be read")
+            raise
+        self._deliver_notice(
+            Bulletin(
+                forecast.telegram(),
+                TSUNAMI_WARNING,
+                frozenset(forecast.event_ids),
+                () if forecast.whole else (TSUNAMI,),
+                frozenset(forecast.lifted),
+                frozenset(forecast.floors),
+            )
+        )
+        self._holds, self._tsunami.until_ms = True, _steady_ms() + int(left_s * 1000)
+        self.outlet.coverage.mend(self.name, _SNAPSHOT)
+        # It is complete up to the moment when Wolfx last checked it.
+        self.caught_up([TSUNAMI], wolfx_tsunami.TRUST_S - left_s + self.lag_s)
+
+    def _doubt(self, why: str) -> None:
+        self._holds = False
+        self._tsunami.doubt(_steady_ms())
+        self.outlet.coverage.doubt(self.name, [TSUNAMI], _SNAPSHOT, why)
+        self.outlet.review()
+
+    def _take_special(self, message: web.Json, item: Item) -> None:
+        item.type, unread = "VYSE50", 0
+        self._special.doubt(_steady_ms())
+        for report in message["reports"]:
+            unread += 1
+            with self.reading(item):
+                if telegram := wolfx_special.translate(report):
+                    _, event_ids = heading(report)
+                    corrects = report.get("status") == "corrected"
+                    self._deliver_notice(
+                        Bulletin(telegram, report["product"], frozenset(event_ids), correction=corrects)
+                    )
+                unread -= 1
+        if not unread:
+            self._special.until_ms = _steady_ms() + wolfx_special.HOLDS_MS
+
+    def _deliver_notice(self, bulletin: Bulletin) -> None:
+        """Pushed or not, a message repeats the last bulletin, however old."""
+        if self._notices.get(bulletin.type) != bulletin:
+            self.deliver([bulletin])
+            self._notices[bulletin.type] = bulletin
+
+    # --- Reports
+
+    async def _ask_for_report(self) -> None:
+        """For its last one, in case that was missed."""
+        await self._ask("query_jmaeew")
+        self._asked = clocks.steady()
+
+    def _take_report(self, message: web.Json, item: Item) -> None:
+        item.type = _FORECAST
         with suppress(ValueError):
             item.issued = clocks.read(message.get("AnnouncedTime"))
         item.warned_event = str(message.get("EventID"))[:14] if message.get("isWarn") is True else None
@@ -75,3 +196,7 @@ class Wolfx(Feed):
             self.deliver([bulletin])
             self.caught_up(EEW)
         self.alive(*EEW)
+
+
+def _steady_ms() -> int:
+    return int(clocks.steady() * 1000)

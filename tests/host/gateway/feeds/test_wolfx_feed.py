@@ -49,7 +49,7 @@ def test_it_queries_answers_heartbeats_and_pings(world, monkeypatch):
     monkeypatch.setattr(web, "PING_S", 60)
     server = world.server(Wolfx)
     client = world.gateway(server).client()
-    until(lambda: server.heard == ["query_jmaeew", "ping"])
+    until(lambda: server.heard == ["query_jmaeew", "ping", "query_jmatsunami", "query_jmaspecialeq"])
     client.wait_beat(forecasts=True, warnings=True, tsunami=False)
 
 
