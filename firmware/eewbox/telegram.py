@@ -111,14 +111,10 @@ _WARNING = Fields(
 _ORIGIN = Fields("???????????? origin time")
 _ROW = Fields("S%%%% intensity, ?????? arrival time, ** flags")
 ROW_BYTES = _ROW.width
-_AREA_WIDTH = const(3)
-_REGION_WIDTH = const(4)  # and that of a prefecture
-_CODE_WIDTHS = {b"EBI": _AREA_WIDTH, b"ECI": 5, b"EII": 7}
 # JMA's code has no long-period class. With this in place of JN, eewbox's rows come in groups by class, from
 # the highest down to none, and each group opens with EBI. A reader that knows nothing of it sees the same rows.
 BY_LONG_PERIOD = b"JNLPG"
 MAX_LONG_PERIOD = 4
-_LISTS = (b"CAI", b"CPI", b"CBI", b"PAI", b"PPI", b"PBI", b"NCP")
 
 
 class Telegram:
@@ -262,17 +258,9 @@ class Report(Telegram):
 
     def places(self) -> "Iterator[tuple[str, int]]":
         """The code that opens each row, and where the other ROW_BYTES of that row begin."""
-        code, at, width, length = self.code, self.rows_at, 0, len(self.code)
-        while at < length:
-            end = code.find(b" ", at)
-            place = code[at:end]
-            if end - at == width and place.isdigit():
-                yield place.decode(), end + 1
-                at = end + 1 + ROW_BYTES
-            elif place in _CODE_WIDTHS:
-                at, width = end + 1, _CODE_WIDTHS[place]
-            else:
-                raise Damaged("rows", "%s is not a place's code, EBI, ECI or EII" % _quote(place))
+        from eewbox import listing
+
+        return listing.places(self.code, self.rows_at, ROW_BYTES)
 
     def warns(self, area: str) -> bool:
         """Whether a warning's list of all warned areas holds this one."""
@@ -285,25 +273,9 @@ class Report(Telegram):
 
     def lists(self) -> dict[str, list[str]]:
         """A warning's six lists of regions, prefectures and areas, checked, by their tags."""
-        found: dict[str, list[str]] = {}
-        tag = ""
-        for token in self.code[self._lists_at : self._lists_end].split() if self.heading else ():
-            if token == _LISTS[len(found)]:
-                tag = token.decode()
-                if tag == "NCP":
-                    break
-                found[tag] = []
-            elif (
-                not tag
-                or len(token) != (_AREA_WIDTH if tag.endswith("BI") else _REGION_WIDTH)
-                or not (token.isdigit() or not token.strip(b"/"))
-            ):
-                raise Damaged(tag or "CAI", "%s does not belong in this list" % _quote(token))
-            elif token.strip(b"0/"):
-                found[tag].append(token.decode())
-        if self.heading and _LISTS[len(found)] != b"NCP":
-            raise Damaged(_LISTS[len(found)].decode(), "it is missing")
-        return found
+        from eewbox import listing
+
+        return listing.lists(self.code[self._lists_at : self._lists_end]) if self.heading else {}
 
 
 _NO_FORECAST = [b"//", b"//", b"RK/////", b"RT/////", b"RC/////"]  # type 48 has no forecast body
