@@ -1,13 +1,15 @@
 """A firmware module without what only its readers need, since a board keeps all that it loads in its heap.
 
-Types go, with the imports that serve only them, and private literals take the place of their names.
+Types go, with the imports that serve only them, and constants take the place of their names.
 A board keeps each distinct name for good, so every module's other private values, attributes and parameters
 take theirs from one short list. Functions and classes keep their own, which the log of a failure gives.
 """
 
 import ast
+import importlib
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 from string import ascii_lowercase
 
@@ -18,8 +20,8 @@ _LITERAL = (ast.Constant, ast.Tuple, ast.Load)
 def stripped(source: str) -> str:
     """Source that does the same, unless it reaches a private name through a string or from another module."""
     module = _WithoutTypes().visit(ast.parse(source))
+    module = _Inlined(_private_literals(module) | _imported_numbers(module)).visit(module)
     _drop_unused_imports(module)
-    module = _Inlined(_private_literals(module)).visit(module)
     _shorten_private_names(module)
     _shorten_private_parameters(module)
     return ast.unparse(ast.fix_missing_locations(module))
@@ -70,6 +72,21 @@ def _private_literals(module: ast.Module) -> dict[str, ast.expr]:
     return found
 
 
+def _imported_numbers(module: ast.Module) -> dict[str, ast.expr]:
+    """The firmware's named whole numbers that a module imports. const() reaches no further than its own module."""
+    found: dict[str, ast.expr] = {}
+    for statement in module.body:
+        if isinstance(statement, ast.ImportFrom) and (statement.module or "").startswith("eewbox."):
+            with suppress(ImportError):  # what needs a board cannot be asked
+                values = vars(importlib.import_module(statement.module or ""))
+                for name in [
+                    alias.name for alias in statement.names if alias.name.isupper() and not alias.asname
+                ]:
+                    if type(values[name]) is int:
+                        found[name] = ast.parse(repr(values[name]), mode="eval").body
+    return found
+
+
 class _Inlined(ast.NodeTransformer):
     def __init__(self, literals: dict[str, ast.expr]) -> None:
         self._literals = literals
@@ -79,6 +96,14 @@ class _Inlined(ast.NodeTransformer):
 
     def visit_Name(self, node: ast.Name) -> ast.AST:
         return self._literals.get(node.id, node)
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        """A tag's length is written len(b"EBI"), for the reader's sake."""
+        self.generic_visit(node)
+        match node:
+            case ast.Call(ast.Name("len"), [ast.Constant(bytes(tag))]):
+                return ast.Constant(len(tag))
+        return node
 
 
 def _short_names() -> Iterator[str]:
