@@ -14,8 +14,11 @@ try:
     built.idle_outputs()
     del built
 
-    from eewbox.edge import start
+    from eewbox.edge import start, unload
 
-    start.run()
+    loop, watchdog, serial, anchor = start.assemble()
+    del start
+    unload("eewbox.edge.start")
+    loop.run(watchdog, serial)  # which returns only when a host asks for the REPL
 finally:
     micropython.kbd_intr(3)

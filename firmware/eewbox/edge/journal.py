@@ -1,29 +1,23 @@
-"""What a box keeps in flash: its log and the notices in force. The formats are in docs/link.md.
+"""What a box keeps in flash, which is its log and the notices in force, and when it writes them.
 
 Erasing a block stops a Pico's processor, interrupts included, for some 50 ms. So nothing is written when it
 happens: it waits in memory until the box is calm and its links are quiet.
 """
 
-import binascii
-import json
-import os
-
 from eewbox import jst
+from eewbox.edge import unload
 from eewbox.view import IDLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Iterator
     from typing import Any
 
     from eewbox.box import Box, Record
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-LOG, OLD_LOG, NOTICES = "log.txt", "log.old", "notices.txt"
-_LOG_BYTES = const(16_384)  # each of the two files stays below this
 _MAX_WAITING = const(24)  # entries in memory
-_MAX_LINE_BYTES = const(4096)
 
 _QUIET_MS = const(500)  # on the serial links, before a write
 _OVERDUE_MS = const(60_000)  # after which a link that is never quiet is no longer waited for
@@ -32,47 +26,15 @@ _FAULT_INTERVAL_MS = const(600_000)  # if only faults are
 _NOTICE_INTERVAL_MS = const(5000)
 _FIRST_WRITE_MS = const(3000)
 
-_VERSION = b"1"
-_PREFIX_BYTES = const(11)  # of a line: the version and the checksum, each followed by a space
-_KIND = const(0)  # in a saved notice
-_SIZE = const(6)  # in what os.stat gives
-_ENOSPC = const(28)
 _ALERT = ("level", "intensity", "or_more", "estimated", "drill", "event_id", "notices")
 
 
-def _encode(value: "Any") -> bytes:
-    """The line break comes first, so that whatever a power cut left unfinished ends there."""
-    text = json.dumps(value, separators=(",", ":")).encode()
-    return b"\n" + _prefix(text) + text
+def _files() -> "Any":
+    """The code that reads and writes is needed for moments, so it leaves the heap again when its caller is done."""
+    from eewbox.edge import journal_files
 
-
-def _prefix(text: bytes) -> bytes:
-    return _VERSION + (" %08x " % binascii.crc32(text)).encode()
-
-
-def _decode(line: bytes) -> "Any":
-    """None for a line that is damaged or of another version."""
-    line = line.strip()
-    text = line[_PREFIX_BYTES:]
-    return json.loads(text) if text and line[:_PREFIX_BYTES] == _prefix(text) else None
-
-
-def _read(path: str) -> "Iterator[Any]":
-    try:
-        with open(path, "rb") as file:
-            while line := file.readline(_MAX_LINE_BYTES):
-                value = _decode(line)
-                if value is not None:
-                    yield value
-    except OSError:
-        pass
-
-
-def _remove(path: str) -> None:
-    try:
-        os.remove(path)
-    except OSError:
-        pass
+    unload("eewbox.edge.journal_files")
+    return journal_files
 
 
 class Journal:
@@ -86,27 +48,11 @@ class Journal:
 
     def restore(self) -> None:
         """Put back the notices that were in force, unless the settings that chose them have changed."""
-        choices = self._choices()
-        for saved in _read(NOTICES):
-            kept = [
-                notice for notice in saved["notices"] if saved["for"][notice[_KIND]] == choices[notice[_KIND]]
-            ]
-            self._box.alerts.noticeboard.restore(kept, 0)
-
-    def _choices(self) -> "Record":
-        """By kind of notice. A warning for a coast that the box no longer follows would never be lifted."""
-        settings = self._box.settings
-        return {
-            "tsunami": settings.coast,
-            "volcano": [settings.municipality, list(settings.volcanoes)],
-            "nankai": settings.nankai,
-            "subsequent_quake": settings.subsequent_quake,
-        }
+        _files().restore_notices(self._box)
 
     def entries(self) -> "Iterator[Record]":
         """The log, oldest first, with what has not been written yet."""
-        yield from _read(OLD_LOG)
-        yield from _read(LOG)
+        yield from _files().read_log()
         yield from self._waiting[:]
 
     def observe(self, record: "Record") -> None:
@@ -164,41 +110,9 @@ class Journal:
             self._save_log()
 
     def _save_notices(self) -> None:
-        board = self._box.alerts.noticeboard
-        line = _encode({"for": self._choices(), "notices": board.save()})
-
-        def write() -> None:
-            with open(NOTICES + ".new", "wb") as file:
-                file.write(line)
-            os.rename(NOTICES + ".new", NOTICES)
-
-        # Even the old notices go to make room: a warning that was lifted must not come back.
-        _make_room(write, (OLD_LOG, LOG, NOTICES))
-        self._revision = board.revision
+        _files().save_notices(self._box)
+        self._revision = self._box.alerts.noticeboard.revision
 
     def _save_log(self) -> None:
-        lines = b"".join([_encode(entry) for entry in self._waiting])
-        try:
-            if os.stat(LOG)[_SIZE] + len(lines) > _LOG_BYTES:
-                os.rename(LOG, OLD_LOG)
-        except OSError:
-            pass
-
-        def write() -> None:
-            with open(LOG, "ab") as file:
-                file.write(lines)
-
-        _make_room(write, (OLD_LOG, LOG))
+        _files().save_log(self._waiting)
         self._waiting = []
-
-
-def _make_room(write: "Callable[[], None]", dispensable: "tuple[str, ...]") -> None:
-    """Write, giving up one file after another for as long as the flash is full."""
-    for path in dispensable:
-        try:
-            return write()
-        except OSError as error:
-            if error.errno != _ENOSPC:
-                raise
-            _remove(path)
-    return write()

@@ -1,20 +1,28 @@
-"""From power-on to the loop. Whatever is wrong with the settings or the network, the box comes up."""
+"""From power-on to the loop. Whatever is wrong with the settings or the network, the box comes up.
+
+A box drops this module once it has run.
+"""
 
 import gc
+import os
 import sys
 
-from machine import WDT
+from machine import PWRON_RESET, WDT, WDT_RESET, reset_cause
 
-from eewbox.edge import restart
+from eewbox.edge import restart, unload
 from eewbox.health import SILENCE_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from eewbox.box import Link
+    from eewbox.edge.console import Console
+    from eewbox.edge.loop import Loop
+    from eewbox.edge.uart import UartLink
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
 _WATCHDOG_MS = const(8000)  # an RP2040 allows 8388; the longest step of a TLS handshake must fit
+_NOTE_BYTES = const(120)
 
 
 class _NoNetwork:
@@ -28,24 +36,29 @@ class _NoNetwork:
         return b""
 
 
-def _unload(name: str) -> None:
-    """A module that has done its work gives its heap to what is loaded next."""
-    del sys.modules[name]
-    if "." in name:
-        package, module = name.rsplit(".", 1)
-        delattr(sys.modules[package], module)
+def _restart_cause() -> tuple[str, str]:
+    """One of "power", "watchdog", "crash" and "reset", and a crash's place."""
+    try:
+        with open(restart.NOTE) as file:
+            word, _, detail = file.read(_NOTE_BYTES).partition(" ")
+        os.remove(restart.NOTE)
+        if word in ("crash", "reset"):
+            return word, detail
+    except (OSError, ValueError):
+        pass
+    return {PWRON_RESET: "power", WDT_RESET: "watchdog"}.get(reset_cause(), "reset"), ""
 
 
-def run() -> None:
-    """Returns only when a host asks for the REPL."""
-    watchdog = WDT(timeout=_WATCHDOG_MS)
+def assemble() -> "tuple[Loop, WDT, list[Console | UartLink], object]":
+    """The loop, the arguments of its `run`, and what must stay in the heap meanwhile."""
+    watchdog, anchor = WDT(timeout=_WATCHDOG_MS), None
     threshold = -1  # once it runs, the loop chooses when to collect
     if sys.platform == "esp32":
         from eewbox.edge import esp32_heap
 
-        anchor, threshold = esp32_heap.grow()  # noqa: RUF059
+        anchor, threshold = esp32_heap.grow()
         del esp32_heap
-        _unload("eewbox.edge.esp32_heap")
+        unload("eewbox.edge.esp32_heap")
 
     from eewbox.edge import built, setup
     from eewbox.tables import store
@@ -55,7 +68,7 @@ def run() -> None:
     store.damaged += built.damaged_files()
     del built, setup
     for name in ("eewbox.edge.built", "eewbox.edge.setup", "eewbox.edge.pins", "eewbox.settings", "board"):
-        _unload(name)
+        unload(name)
 
     # An ESP32 reads its flash slowly, so the firmware is loaded in parts, each after those that it imports.
     for name in ("eewbox.event", "eewbox.alert", "eewbox.screen", "eewbox.box", "eewbox.edge.loop"):
@@ -78,7 +91,7 @@ def run() -> None:
         except Exception as error:
             failure = error
             links.append(_NoNetwork())
-    cause, detail = restart.cause()
+    cause, detail = _restart_cause()
     watchdog.feed()
     box = Box(settings, hardware, links, cause)
     box.part_faults = hardware.faults
@@ -96,4 +109,4 @@ def run() -> None:
         except Exception as error:
             loop.fail("qzss", error)
     gc.threshold(threshold)
-    loop.run(watchdog, serial)
+    return loop, watchdog, serial, anchor

@@ -17,7 +17,7 @@ from eewbox_host.errors import Refused
 
 MAIN = "main.py"
 FOREIGN_MAIN = "main.before-eewbox.py"
-RECORDS = ("log.txt", "log.old", "notices.txt")  # see eewbox.edge.journal
+RECORDS = ("log.txt", "log.old", "notices.txt")  # see eewbox.edge.journal_files
 
 _PARTIAL = "copying.tmp"
 _CHUNK_BYTES = 3072
