@@ -46,6 +46,11 @@ class Console:
         self._write_ms = 0
 
     def read(self, now_ms: int) -> bytes:
+        for _ in self._poll(0):
+            return self._read_waiting(now_ms)
+        return b""
+
+    def _read_waiting(self, now_ms: int) -> bytes:
         """A byte at a time: a longer read waits until it has them all, and nothing says how many there are."""
         poll, read_into = self._poll, self._read_into
         byte, received, count = self._byte, self._received, 0

@@ -1,5 +1,7 @@
 """The UART as a link. The box only listens on it, unless edge/qzss.py takes it over."""
 
+from io import BytesIO
+
 from machine import UART, Pin, disable_irq, enable_irq, mem32
 
 from eewbox.health import SILENCE_MS
@@ -12,7 +14,8 @@ const = int  # MicroPython's compiler puts the number in place of each const(), 
 
 _BUFFER_BYTES = const(4096)  # 355 ms at 115200 baud, or six ordinary reports while the loop is held up
 _MOST_BYTES = const(1024)  # in one turn
-_BATCH_BYTES = const(128)
+_PIECE_BYTES = const(32)
+_BATCH_BYTES = const(128)  # gathered for the framer, unless a telegram ends or the line pauses
 
 
 class UartLink:
@@ -25,7 +28,7 @@ class UartLink:
     ) -> None:
         """`tx_interrupt` is the register and the bit that mask it, on a board that needs that."""
         self.heard_ms = 0
-        self._held = bytearray()
+        self._piece, self._held = bytearray(_PIECE_BYTES), BytesIO()
         self._wiring = number, rx, tx, tx_interrupt
         self.open(baud)
 
@@ -36,7 +39,7 @@ class UartLink:
         if not tx_interrupt:
             self.uart = UART(number, baud, rxbuf=_BUFFER_BYTES, **pins)
             return
-        # No write is longer than the FIFO, and on the emulated Pico W this interrupt never clears, so it hangs.
+        # The box never transmits, and on the emulated Pico W this interrupt never clears, so it hangs the board.
         register, bit = tx_interrupt
         state = disable_irq()
         try:
@@ -46,15 +49,16 @@ class UartLink:
             enable_irq(state)
 
     def read(self, now_ms: int) -> bytes:
+        """Each turn brings a few bytes. Garbage for each would fill the heap just before the buzzer is due."""
         waiting = self.uart.any()  # asking for more than this would wait for the next byte
         if waiting:
             self.heard_ms = now_ms
-            piece = self.uart.read(min(waiting, _MOST_BYTES)) or b""
-            self._held.extend(piece)
-            # Framing a dozen bytes each turn would fill the heap in mid-telegram, just before the buzzer is due.
-            if len(self._held) < _BATCH_BYTES and b"=" not in piece:
+            piece = self._piece if waiting <= _PIECE_BYTES else bytearray(min(waiting, _MOST_BYTES))
+            count = self.uart.readinto(piece, min(waiting, _MOST_BYTES)) or 0
+            self._held.write(piece, count)  # type: ignore[call-arg]  # MicroPython's streams take a length
+            if self._held.tell() < _BATCH_BYTES and piece.find(b"=", 0, count) < 0:
                 return b""
-        if not self._held:
+        if not self._held.tell():
             return b""
-        data, self._held = bytes(self._held), bytearray()
+        data, self._held = self._held.getvalue(), BytesIO()
         return data

@@ -152,11 +152,11 @@ class UART:
             self._data.extend(_uart.read(1))
         return len(self._data)
 
-    def read(self, count):
+    def readinto(self, buffer, count):
         if count > len(self._data):
             raise AssertionError("a board would wait here")
-        data, self._data = bytes(self._data[:count]), self._data[count:]
-        return data
+        buffer[:count], self._data = self._data[:count], self._data[count:]
+        return count
 
     def write(self, data):
         if len(data) > _FIFO_BYTES:
