@@ -115,8 +115,11 @@ class Canvas:
         """Draw bitmaps of one height side by side, centred in `room` if that is given. Return the next x."""
         across = width(bitmaps)
         x += max(room - across, 0) // 2
-        first, down = divmod(y + self.y, 8)
-        stays = _ONES * (0xFF << down & 0xFF)
+        left, (first, down) = x + self.x, divmod(y + self.y, 8)
+        # The strips stay narrow until they are placed: a page's width of garbage for each step would fill the heap.
+        shown = max(min(across, WIDTH - left), 0)
+        stays = (_ONES >> 8 * (WIDTH - shown)) * (0xFF << down & 0xFF)
+        spilt = page = 0
         for page in range(max([(len(bitmap) - 1) // bitmap[_COLUMNS] for bitmap in bitmaps] + [0])):
             strip = b"".join(
                 [
@@ -124,11 +127,13 @@ class Canvas:
                     for b in bitmaps
                 ]
             )
-            bits = int.from_bytes(strip[: max(WIDTH - x - self.x, 0)], "little") << 8 * (x + self.x) + down
-            upper = bits & stays
-            self._flip(first + page, upper)
+            bits = int.from_bytes(strip if shown == across else strip[:shown], "little")
             if down:
-                self._flip(first + page + 1, (bits ^ upper) >> 8)
+                bits <<= down
+                upper = bits & stays
+                bits, spilt = upper | spilt, (bits ^ upper) >> 8
+            self._flip(first + page, bits << 8 * left)
+        self._flip(first + page + 1, spilt << 8 * left)
         return x + across
 
     def band(self, x: int, y: int, across: int, down: int) -> None:

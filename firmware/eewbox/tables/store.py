@@ -49,7 +49,7 @@ class Store:
         while at < len(bucket):
             value_at = at + _KEY_AT + bucket[at]
             end = value_at + bucket[at + _LENGTH_LOW] + (bucket[at + _LENGTH_HIGH] << 8)
-            if bucket[at + _KEY_AT : value_at] == wanted:
+            if bucket[at] == len(wanted) and bucket.startswith(wanted, at + _KEY_AT):
                 return bucket[value_at:end]
             at = end
         return None
