@@ -53,12 +53,19 @@ class UartLink:
         waiting = self.uart.any()  # asking for more than this would wait for the next byte
         if waiting:
             self.heard_ms = now_ms
-            piece = self._piece if waiting <= _PIECE_BYTES else bytearray(min(waiting, _MOST_BYTES))
-            count = self.uart.readinto(piece, min(waiting, _MOST_BYTES)) or 0
-            self._held.write(piece, count)  # type: ignore[call-arg]  # MicroPython's streams take a length
-            if self._held.tell() < _BATCH_BYTES and piece.find(b"=", 0, count) < 0:
+            if waiting > _PIECE_BYTES:
+                return self._take_held() + (self.uart.read(min(waiting, _MOST_BYTES)) or b"")
+            count = self.uart.readinto(self._piece, waiting) or 0
+            self._held.write(self._piece, count)  # type: ignore[call-arg]  # MicroPython's streams take a length
+            if self._held.tell() < _BATCH_BYTES and self._piece.find(b"=", 0, count) < 0:
                 return b""
-        if not self._held.tell():
+        return self._take_held()
+
+    def _take_held(self) -> bytes:
+        count = self._held.tell()
+        if not count:
             return b""
-        data, self._held = self._held.getvalue(), BytesIO()
+        self._held.seek(0)
+        data = self._held.read(count)
+        self._held.seek(0)
         return data

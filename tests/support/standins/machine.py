@@ -152,10 +152,14 @@ class UART:
             self._data.extend(_uart.read(1))
         return len(self._data)
 
-    def readinto(self, buffer, count):
+    def read(self, count):
         if count > len(self._data):
             raise AssertionError("a board would wait here")
-        buffer[:count], self._data = self._data[:count], self._data[count:]
+        data, self._data = bytes(self._data[:count]), self._data[count:]
+        return data
+
+    def readinto(self, buffer, count):
+        buffer[:count] = self.read(count)
         return count
 
     def write(self, data):
