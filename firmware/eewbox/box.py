@@ -46,6 +46,7 @@ _RESTART_SHOWN_MS = const(60_000)
 _FAILURE_TOLD_MS = const(60_000)
 _ALARM_STRIDE = const(4)  # steps of drawing in one turn, once no report can be more urgent
 _DAY_MINUTES = const(1440)
+_FORECAST = b"3"  # with which the types 35 to 39 begin
 _LAST_NOTICE = "75"  # the types of office 99 above it are commands
 
 
@@ -83,6 +84,7 @@ class Box:
             self.add_link(link)
         self.health = Health(settings)
         self._restart = restart
+        self._ahead: telegram.Telegram | None = None  # a forecast of which only the heading has come
         self._faults: tuple[tuple[str, str], ...] = ()
         self._forecasts = True
         self._driven: dict[str, tuple[Any, ...]] = {}
@@ -124,6 +126,8 @@ class Box:
             try:
                 data = link.read(now_ms)
                 codes = framer.feed(data) if data else ()
+                if data and not codes:
+                    self._decode_ahead(framer.heading())
             except Exception as error:  # rule 18: whatever is wrong with one link, the others go on
                 if isinstance(error, MemoryError):
                     framer.end()
@@ -147,14 +151,27 @@ class Box:
     def _thin(self, code: bytes) -> bytes:
         return telegram.thin(code, self.site.stations)
 
+    def _decode_ahead(self, heading: bytes) -> None:
+        """A heading is a third of the work between the last byte and the buzzer, and it arrives long before."""
+        try:
+            if heading.startswith(_FORECAST) and not telegram.is_prose(heading):
+                self._ahead = telegram.decode(heading)
+        except Damaged:
+            pass  # it is reported when the whole telegram has come
+
+    def _decode(self, code: bytes) -> telegram.Telegram:
+        ahead, self._ahead = self._ahead, None
+        if ahead and code.startswith(ahead.code):
+            ahead.code = code
+            return ahead
+        return telegram.decode(code)
+
     def _receive(self, code: bytes | Damaged, link: "Link", now_ms: int) -> None:
         try:
             if isinstance(code, Damaged):
                 raise code
-            message = telegram.decode(code)
-            if code.endswith(
-                b"QZSS "
-            ):  # a report from the satellite, or the heartbeat of a sender that hears it
+            message = self._decode(code)
+            if code.endswith(b"QZSS "):  # the satellite's report, or the heartbeat of a sender that hears it
                 self.expect_satellite()
             ours = not isinstance(message, telegram.Report) and message.office == heartbeat.OFFICE
             if ours and message.type == heartbeat.TYPE:

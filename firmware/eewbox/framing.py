@@ -22,6 +22,7 @@ _REMAINING_AT = const(23)  # n, the parts that remain
 _ENDS_AT = const(24)  # f, whether the code ends in this part
 BODY = 26  # where the body starts, after "aa bb nn YYMMDDhhmmss Cnf "
 _EVENT_AT = const(38)  # " ND", in the first part of a report
+_HEADING_BYTES = const(135)  # of a forecast, up to its rows
 
 _COUNT_BYTES = const(5)  # " Cnf "
 _END_BYTES = const(5)  # " 9999"
@@ -53,6 +54,7 @@ class Framer:
         self._buffer = bytearray()
         self._searched = 0
         self._open = False  # the buffer starts with a basic group
+        self._heading_given = False
         self._splits: list[tuple[int, bytes]] = []  # parts that remained, and the code so far
 
     def feed(self, data: bytes) -> list[bytes | Damaged]:
@@ -67,6 +69,13 @@ class Framer:
             self._buffer.extend(piece[1:] if piece[0] == _SPACE and self._buffer.endswith(b" ") else piece)
             self._search(found)
         return found
+
+    def heading(self) -> bytes:
+        """The beginning of a report whose rows are still arriving, once. At other times, nothing."""
+        if self._heading_given or not self._open or len(self._buffer) < _HEADING_BYTES:
+            return b""
+        self._heading_given = True
+        return bytes(self._buffer[:_HEADING_BYTES]) if self._buffer.startswith(b" ND", _EVENT_AT) else b""
 
     def end(self) -> list[Damaged]:
         """The stream has ended: say what it left unfinished."""
@@ -85,6 +94,7 @@ class Framer:
                 if self._open and _is_code(buffer[:start]):
                     found.append(Damaged("end", "cut off by the next telegram before 9999"))
                 self._buffer, self._searched, self._open = buffer[start:], BODY - 1, True
+                self._heading_given = False
             elif end >= 0:
                 if self._open:
                     self._take_part(bytes(memoryview(buffer)[: end + 1]), found)

@@ -310,6 +310,12 @@ def case_13_damage_is_dropped_and_counted():
         bench.at(1, good).shows(level="alarm")
 
 
+def case_13_a_cut_telegram_lends_its_heading_to_no_other():
+    cut = forecast(0, row("5-", 9), event=2)[:-10]
+    bench = Bench(beat=None).at(0, cut).at(0, forecast(0, row("04", 9)))
+    bench.shows(level="caution", event_id="20300101120001", damaged=1)
+
+
 def case_13_damage_elsewhere_and_unknown_codes_do_not_matter():
     rows = ("220 S?? 1", row("5-", 9, "78"), row("04", 9, area="999"))
     report = forecast(0, *rows, place="998 N381 E1429 010 76", accuracy="77777", kind="777AB")

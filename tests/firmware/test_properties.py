@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from cases.bench import Bench
 from cases.writing import cancel, forecast, row, warning
-from eewbox import intensity
+from eewbox import intensity, telegram
 from eewbox.framing import MAX_BYTES, Damaged, Framer
 from support.one_of_each import KINDS, alert_box
 
@@ -97,3 +97,13 @@ def test_order_and_repeats_do_not_change_the_outcome(telegrams, random):
     shuffled = telegrams + random.choices(telegrams, k=3)
     random.shuffle(shuffled)
     assert outcome(shuffled) == outcome(telegrams)
+
+
+def test_a_forecast_s_heading_is_decoded_before_its_last_byte_and_not_again(monkeypatch):
+    decoded, decode = [], telegram.decode
+    monkeypatch.setattr(telegram, "decode", lambda code: decoded.append(code) or decode(code))
+    data, bench = forecast(0, row("04", 9, area="220"), row("6-", 9)), Bench(beat=None)
+    for at in range(0, len(data), 20):
+        bench.at(0, data[at : at + 20])
+    bench.shows(level="alarm", countdown=9, damaged=0)
+    assert decoded == [data[: data.index(b"EBI")]]
