@@ -56,7 +56,7 @@ class UartLink:
             if waiting > _PIECE_BYTES:
                 return self._take_held() + (self.uart.read(min(waiting, _MOST_BYTES)) or b"")
             count = self.uart.readinto(self._piece, waiting) or 0
-            self._held.write(self._piece, count)  # type: ignore[call-arg]  # MicroPython's streams take a length
+            self._held.write(self._piece, count)  # MicroPython's streams take a length
             if self._held.tell() < _BATCH_BYTES and self._piece.find(b"=", 0, count) < 0:
                 return b""
         return self._take_held()
@@ -66,6 +66,6 @@ class UartLink:
         if not count:
             return b""
         self._held.seek(0)
-        data = self._held.read(count)
+        data: bytes = self._held.read(count)
         self._held.seek(0)
         return data
