@@ -40,6 +40,7 @@ bench-campaigns: .venv/.installed-test .venv/.installed-bench
 bench-board: image .venv/.installed-test .venv/.installed-bench
 	unshare -rn $(BIN)/python tools/bench_board.py "$(IMAGE)"
 	unshare -rn $(BIN)/python tests/emulated_standalone.py "$(IMAGE)"
+	unshare -rn $(BIN)/python tests/emulated_qzss.py "$(IMAGE)"
 
 bench-esp32: image .venv/.installed-bench
 	unshare -rn $(BIN)/python tools/bench_esp32.py "$(IMAGE)"

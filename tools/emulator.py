@@ -81,6 +81,8 @@ class Pico:
         self.restarts: list[float] = []
         self.longest_step_ms = 0.0  # between two feedings of the watchdog
         self.output = bytearray()  # all that the console said
+        self.uart_output = bytearray()
+        self._mcu.uart[0].on_byte = self.uart_output.append
         self.last_byte_ms = 0.0  # when the last byte so far left for the board, on either link
         self.oled = Display()
         self._line = b""
