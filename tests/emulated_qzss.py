@@ -3,19 +3,24 @@
 unshare -rn python tests/emulated_qzss.py FILE.uf2
 """
 
+import argparse
 import sys
 from functools import partial
 from pathlib import Path
+
+from cryptography.hazmat.primitives.asymmetric import ec
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tools"))
 
 import bench_board as bench
 
+import emulated_standalone as standalone
 from eewbox import heartbeat
 from eewbox.translate import gnss
 from support import qzss
 
 MODULE = {"qzss": "true", "uart_baud": "115200", "coast": "220"}  # the emulated line has only this speed
+TRIALS = 8
 WARNING = qzss.eew(qzss.at(0), range(5, 26))  # 21 prefectures, as for the Noto Peninsula in 2024
 
 
@@ -50,9 +55,8 @@ def heap(pico):
     return (bench.heap_kb(pico),)
 
 
-def main(image):
-    table = bench.Bench(image, 8)
-    shares = [number / 8 for number in range(8)]
+def alone(image, table):
+    shares = [number / TRIALS for number in range(TRIALS)]
     pico = bench.built(image, **MODULE)
     listening(pico)
     table.delays("QZSS alone, 21 prefectures", partial(warning, pico), None)
@@ -61,15 +65,38 @@ def main(image):
         table.show(f"USB, 1 row from its first byte, {what}: buzzer", delays, "ms")
     table.show("Heap in an alarm, QZSS alone", bench.forked([partial(heap, pico)])[0], "kB")
 
-    for what, values in (("the gateway's module", {"coast": "220"}), ("its own module", MODULE)):
-        pico = bench.built(image, **values, **bench.GATEWAY)
-        gateway = bench.Gateway(pico)
-        bench.wait(pico, lambda gateway=gateway: gateway.end.stations is not None, 60_000)
-        gateway.send(heartbeat.encode(bench.NOON * 1000, True, True, True, True, satellite=True))
-        bench.settle(pico, gateway.send)
-        (used,) = bench.forked([partial(bench.heap, pico, gateway.send)])
-        table.show(f"Heap in an alarm, on a keyed link with {what}", used, "kB")
+
+def behind_a_gateway(image, table):
+    """Whose heartbeat says that it has a module, so that the box loads the rules alone."""
+    pico = bench.built(image, coast="220", **bench.GATEWAY)
+    gateway = bench.Gateway(pico)
+    bench.wait(pico, lambda: gateway.end.stations is not None, 60_000)
+    gateway.send(heartbeat.encode(bench.NOON * 1000, True, True, True, True, satellite=True))
+    bench.settle(pico, gateway.send)
+    (used,) = bench.forked([partial(bench.heap, pico, gateway.send)])
+    table.show("Heap in an alarm, behind a gateway with a module", used, "kB")
+
+
+def beside_standalone(image, table):
+    """The fullest box of all, with a coast and the estimate, after a second handshake."""
+    box = standalone.Standalone(image, *standalone.chain(ec.SECP384R1, 3), **MODULE)
+    box.pico.send_uart(qzss.second(qzss.at(0)))
+    box.pico.run(200)
+    box.measure(table, "Standalone with a module, 188 areas", [standalone.warning(188)], 2)
+    (used,) = bench.forked([partial(heap, box.pico)])
+    table.show("The same box: heap in the satellite's alarm", used, "kB")
+
+
+def main():
+    parts = {"alone": alone, "gateway": behind_a_gateway, "standalone": beside_standalone}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("image", type=Path, help="a stock image from micropython.org/download/RPI_PICO_W")
+    parser.add_argument("--only", choices=parts)
+    args = parser.parse_args()
+    print(f"{'QZSS on an emulated Pico W':58}{'median':>8}{'worst':>8}")
+    for part in [args.only] if args.only else parts:
+        parts[part](args.image, bench.Bench(args.image, TRIALS))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

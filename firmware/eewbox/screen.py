@@ -52,10 +52,6 @@ def layout(view: View, settings: Settings) -> "Scene":
 
 
 def _quiet(view: View, settings: Settings) -> "Scene":
-    # In Japanese every area's name fits on a line, so the usual screen changes only once a minute.
-    still = settings.language == "ja" and not (view.notices or view.faults or view.satellite_down)
-    turn = 0 if still else view.now_ms // QUIET_TURN_MS
-    page = (settings.language, turn, view.now_ms // SHIFT_MS + 1, False, False, None)
     banners = tuple([(n.kind, n.grade, n.subject, n.drill) for n in view.notices]) if view.notices else ()
     remarks: tuple[str, ...] = ("restart " + view.restart,) if view.restart else ()
     if view.notices_down and (
@@ -64,6 +60,10 @@ def _quiet(view: View, settings: Settings) -> "Scene":
         remarks += ("notices down",)
     if view.satellite_down:
         remarks += ("satellite down",)
+    # In Japanese every area's name fits on a line, so the usual screen changes only once a minute.
+    still = settings.language == "ja" and not (view.notices or view.faults or len(remarks) > 1)
+    turn = 0 if still else view.now_ms // QUIET_TURN_MS
+    page = (settings.language, turn, view.now_ms // SHIFT_MS + 1, False, False, None)
     if view.faults:
         return page, pages.fault, (view.faults, remarks, banners, settings.area)
     minute = None if view.time is None else view.time // 60

@@ -134,12 +134,12 @@ def _overlap(some: "list[Any]", others: "list[Any]") -> bool:
 
 def _names_no_area(report: Report) -> bool:
     """Whether a warning has been cut down to the row of a box that it does not cover."""
-    if len(report.code) - report.rows_at > _ONE_ROW or (report.heading and b" PBI 000 " not in report.code):
+    code = report.code
+    if len(code) - report.rows_at > _ONE_ROW or (report.heading and b" PBI 000 " not in code):
         return False
-    try:
-        return not any([row.warning for row in report.rows()])
-    except Damaged:
-        return False
+    return len(code) == report.rows_at or not code.startswith(
+        b"1", len(code) - len(b"10 ")
+    )  # the row's flags
 
 
 def _warns(report: Report, prefecture: bytes) -> bool:

@@ -23,7 +23,7 @@ _MARKS = (
     (b"\xfe\xff", "utf-16"),
 )
 _NEVER_INSIDE = (b"\n", b"\r", b" ", b"=", b">")  # no character of _NARROW has these as its second byte
-_UBX = re.compile(rb"\xb5b[\x01\x02\x05\x0a][\x00-\x7f].[\x00-\x1f]", re.DOTALL)  # no text has such bytes
+_UBX = re.compile(rb"\xb5b[\x01\x02\x05][\x00-\x2f].[\x00-\x1f]", re.DOTALL)  # no text has such bytes
 
 
 def blocks(file: io.BufferedReader) -> Iterator[str]:

@@ -169,6 +169,13 @@ def test_generated_messages(issued, minutes, quake, wave, kind):
         assert gnss.message(qzss.sfrbx(bits))[:31] == azarashi.decode(qzss.sfrbx(bits), "ublox").message[:31]
 
 
+@given(st.integers(0, 15), st.integers(0, 2**173 - 1))
+def test_whatever_passes_its_crc_can_be_printed(category, body):
+    log = Log()
+    report = log.read(Heard(1, sentence(qzss.report(category, at(0), (41, 173, body))).decode(), ""))
+    assert "[QZSS]" in describe.describe(log.content(report))
+
+
 def test_every_prefecture_has_its_bit():
     bits = eew(at(0), range(1, 57))
     log = Log()

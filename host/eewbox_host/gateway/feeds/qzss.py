@@ -16,6 +16,7 @@ from eewbox_host.telegrams.ledger.bulletin import TSUNAMI, WARNINGS, Bulletin
 from eewbox_host.telegrams.ledger.coverage import Item
 
 REVIEW_MS = 1000
+_BATCH_S = 0.05  # a module never stops printing, and a turn for each byte would keep a small computer busy
 _MOST_BYTES = 4096
 _TROUBLES = {
     "no module": "no GNSS module answers on this port",
@@ -47,7 +48,7 @@ class Qzss(Feed):
     async def listen(self) -> None:
         self.outlet.coverage.owe_nothing.add(self.name)
         self._line = await asyncio.to_thread(port.open_port, self._port, self._bauds[0])
-        self._line.write_timeout = self._line.timeout
+        self._line.timeout = self._line.write_timeout = _BATCH_S
         self._clock = Clock()
         self._receiver = qzss_receiver.Receiver(self, self._bauds, self._clock)
         opened, review_ms = clocks.steady(), 0
@@ -73,7 +74,7 @@ class Qzss(Feed):
     def _exchange(self, now_ms: int) -> bytes:
         """In a thread, since a serial port blocks."""
         self._receiver.tend(now_ms)
-        return self._line.read(min(self._line.in_waiting, _MOST_BYTES) or 1)
+        return self._line.read(_MOST_BYTES)
 
     def set_speed(self, baud: int) -> None:
         self._line.baudrate = baud

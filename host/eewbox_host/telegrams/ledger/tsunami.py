@@ -146,6 +146,8 @@ class Forecast:
 
     def expire(self, now: float) -> bytes:
         """The telegram that ends the advisories that have run out, if any have. An older box cannot tell."""
+        if not (self.earlier or any(each.untils for each in self.statements)):
+            return b""
         over = {
             code: coast.until for code, coast in self._coasts().items() if coast.until and coast.until <= now
         }
