@@ -1,9 +1,13 @@
 """A box with a GNSS module and no Wi-Fi: the built bundle on real MicroPython."""
 
+from unittest import mock
+
 import pytest
 
+from cases.bench import Bench
 from cases.satellite import heard
 from cases.writing import forecast, heartbeat, row
+from eewbox.edge.qzss import QzssLink
 from eewbox.translate import gnss
 from support import qzss
 from support.qzss import at, second
@@ -80,3 +84,25 @@ def test_with_no_wire_to_the_module_nothing_is_written(micropython, tmp_path):
         rig.wait_record("state", level="alarm")
         rig.wait_record("faults", faults=[["clock", ""]])
         assert len(rig.seen("uart_open")) == 1 and not rig.seen("uart_write")
+
+
+def test_a_standalone_box_with_no_internet_has_no_fault_and_sounds(micropython, tmp_path):
+    values = {"qzss": "true", "coast": "220", "wifi_ssid": "home", "ntp_server": "127.0.0.1:1"}
+    values["wolfx_url"] = "wss://127.0.0.1:1/jma_eew"
+    with Rig(micropython, tmp_path, values, heap=600_000, wifi="down") as rig:
+        rig.wait_record("faults")
+        rig.send_uart(second(at(0), qzss.tsunami(at(0), qzss.MAJOR, [220])))
+        rig.wait_record("state", sound="tsunami", relay=True)
+        rig.wait(lambda: {"record": "faults", "faults": []} in rig.records)
+
+
+def test_once_the_other_link_is_down_it_has_warnings_only():
+    bench = Bench(qzss="true", coast="220")
+    bench.beat, uart = None, mock.Mock()
+    bench.box.add_link(QzssLink(mock.Mock(uart=uart), bench.box))
+    for seconds, forecasts in ((30, True), (36, False)):
+        uart.read.return_value = qzss.sfrbx(qzss.FILLER)
+        uart.any.return_value = len(uart.read.return_value)
+        bench.at(seconds).shows(faults=(), lit="green", forecasts=forecasts)
+    uart.any.return_value = 0
+    bench.at(71).shows(faults=(("no_data", "no module"),), lit="")
