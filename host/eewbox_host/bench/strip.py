@@ -1,8 +1,8 @@
 """A firmware module without what only its readers need, since a board keeps all that it loads in its heap.
 
 Types go, with the imports that serve only them, and constants take the place of their names.
-A board keeps each distinct name for good, so every module's other private values, attributes and parameters
-take theirs from one short list. Functions and classes keep their own, which the log of a failure gives.
+A board keeps each distinct name for good, so every module takes its other private names from one short list.
+The log of a failure may therefore name a function as `_7`, which tools/show_stripped.py finds.
 """
 
 import ast
@@ -113,8 +113,8 @@ def _short_names() -> Iterator[str]:
 def _shorten_private_names(module: ast.Module) -> None:
     nodes = list(ast.walk(module))
     classes = [node for node in nodes if isinstance(node, ast.ClassDef)]
-    kept = {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
-    kept |= {node.arg for node in nodes if isinstance(node, ast.arg)}
+    functions = [node for node in nodes if isinstance(node, ast.FunctionDef)]
+    kept = {node.name for node in classes} | {node.arg for node in nodes if isinstance(node, ast.arg)}
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     if any(_extends_another_module(node, module) for node in classes):
         kept |= {node.attr for node in attributes}  # their short names could be those of the base's own
@@ -128,6 +128,8 @@ def _shorten_private_names(module: ast.Module) -> None:
 
     for node in attributes:
         node.attr = shorten(node.attr)
+    for function in functions:
+        function.name = shorten(function.name)
     kept |= _compiled_away(module)
     for variable in nodes:
         if isinstance(variable, ast.Name):

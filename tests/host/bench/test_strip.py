@@ -33,12 +33,22 @@ class Tally:
 
 def test_it_does_the_same_without_types_or_private_names():
     lean = stripped(SOURCE)
-    for gone in ("Fraction", "TYPE_CHECKING", "Any", "_greeting", "_count", "_step", "_total", "amount"):
+    for gone in (
+        "Fraction",
+        "TYPE_CHECKING",
+        "Any",
+        "_greeting",
+        "_count",
+        "_step",
+        "_total",
+        "_add",
+        "amount",
+    ):
         assert gone not in lean
     module = {}
     exec(lean, module)
     assert module["Tally"](start=1).add(value=3.5) == ("hello", 1, 13)
-    assert "pi" in module and "_add" in vars(module["Tally"]), "a failure's log names the function"
+    assert "pi" in module
 
 
 def test_a_class_and_its_base_from_another_module_keep_their_attributes_apart():
@@ -61,6 +71,8 @@ def test_no_firmware_module_reaches_for_a_name_that_is_private_to_another(path):
     defined |= {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
     foreign = {node.attr for node in attributes} - defined
     foreign |= {node.name for node in nodes if isinstance(node, ast.alias)}
-    renamed = defined - {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+    used = {node.attr for node in attributes} | {node.id for node in nodes if isinstance(node, ast.Name)}
+    foreign |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)} - used  # for a base to call
+    renamed = defined - {node.name for node in nodes if isinstance(node, ast.ClassDef)}
     foreign |= {node.value for node in nodes if isinstance(node, ast.Constant) and node.value in renamed}
     assert [name for name in foreign if name.startswith("_") and not name.endswith("_")] == []
