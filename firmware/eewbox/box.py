@@ -1,11 +1,11 @@
 """The application: links in, panel out. A board and the simulator both drive it through `step`."""
 
-from eewbox import heartbeat, intensity, jst, notice, panel, screen, telegram
+from eewbox import intensity, jst, notice, panel, screen, telegram
 from eewbox.alert import Alerts
 from eewbox.clock import Clock
 from eewbox.defaults import Settings
 from eewbox.framing import Damaged, Framer
-from eewbox.health import Health
+from eewbox.health import HEARTBEAT, OFFICE, Health, Heartbeat
 from eewbox.site import Site
 from eewbox.view import LEVELS, View
 
@@ -173,9 +173,9 @@ class Box:
             message = self._decode(code)
             if code.endswith(b"QZSS "):  # the satellite's report, or the heartbeat of a sender that hears it
                 self.expect_satellite()
-            ours = not isinstance(message, telegram.Report) and message.office == heartbeat.OFFICE
-            if ours and message.type == heartbeat.TYPE:
-                beat = heartbeat.Heartbeat(message)
+            ours = not isinstance(message, telegram.Report) and message.office == OFFICE
+            if ours and message.type == HEARTBEAT:
+                beat = Heartbeat(message)
                 self.clock.set(beat.time_ms, now_ms, beat.vouched, link.name)
                 self.health.heard(link.name, now_ms + link.silence_ms, beat)
                 self._beat_ms = now_ms

@@ -1,9 +1,29 @@
 """Rule 17: whether the box can hear, and if not, why."""
 
 from eewbox.defaults import Settings
-from eewbox.heartbeat import Heartbeat
+from eewbox.framing import BODY
+from eewbox.telegram import Fields, Telegram
 
 SILENCE_MS = 35_000
+OFFICE = "99"  # marks the telegrams that are eewbox's own
+HEARTBEAT = "70"  # the type
+
+_FIELDS = Fields("MS### MS, TV* TV, HF* HF, HW* HW, HT* HT")
+
+
+class Heartbeat:
+    """Each feed is True if it works, False if it does not, and None if the sender has no feeds."""
+
+    def __init__(self, telegram: Telegram) -> None:
+        ms, vouched, *feeds = _FIELDS.read(telegram.code, BODY)
+        self.time_ms = telegram.issued * 1000 + int(ms[len(b"MS") :])
+        self.vouched = vouched == b"TV1"
+        self.forecasts, self.warnings, self.tsunami = [
+            None if token.endswith(b"/") else token.endswith(b"1") for token in feeds
+        ]
+        # The feed of Nankai Trough, subsequent-quake and volcano notices. Older senders say nothing of it.
+        at = BODY + _FIELDS.width
+        self.notices = {b"HN1 ": True, b"HN0 ": False}.get(telegram.code[at : at + len(b"HN1 ")])
 
 
 class Health:

@@ -1,30 +1,14 @@
-"""Type 70: the time, and the health of the sender's feeds. See docs/link.md."""
+"""Writes type 70: the time, and the health of the sender's feeds. `health` reads it. See docs/link.md."""
 
 from eewbox import jst
-from eewbox.framing import BODY
-from eewbox.telegram import Fields, Telegram
+from eewbox.health import HEARTBEAT
+from eewbox.health import OFFICE as OFFICE
+from eewbox.health import Heartbeat as Heartbeat
 
-OFFICE = "99"  # marks the telegrams that are eewbox's own
-TYPE = "70"
+TYPE = HEARTBEAT
 INTERVAL_MS = 10_000
 
-_FIELDS = Fields("MS### MS, TV* TV, HF* HF, HW* HW, HT* HT")
 _FLAGS = {True: "1", False: "0", None: "/"}
-
-
-class Heartbeat:
-    """Each feed is True if it works, False if it does not, and None if the sender has no feeds."""
-
-    def __init__(self, telegram: Telegram) -> None:
-        ms, vouched, *feeds = _FIELDS.read(telegram.code, BODY)
-        self.time_ms = telegram.issued * 1000 + int(ms[len(b"MS") :])
-        self.vouched = vouched == b"TV1"
-        self.forecasts, self.warnings, self.tsunami = [
-            None if token.endswith(b"/") else token.endswith(b"1") for token in feeds
-        ]
-        # The feed of Nankai Trough, subsequent-quake and volcano notices. Older senders say nothing of it.
-        at = BODY + _FIELDS.width
-        self.notices = {b"HN1 ": True, b"HN0 ": False}.get(telegram.code[at : at + len(b"HN1 ")])
 
 
 def encode(
