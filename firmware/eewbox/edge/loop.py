@@ -3,13 +3,13 @@
 import gc
 import time
 
-from eewbox import __version__, jst
+from eewbox import __version__
 from eewbox.edge import restart
 from eewbox.edge.journal import Journal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Sequence
     from typing import Any
 
     from machine import WDT
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-_PROTOCOL = const(1)
 STATUS, LOG, STOP = "76", "77", "78"
 
 # A collection takes 20 ms on a Pico, where an idle box makes 10 kB of garbage in this time. Collecting while the
@@ -132,8 +131,10 @@ class Loop:
         drawing = self._step_oled(now_ms)
         try:
             if self._asked is not None:
+                from eewbox.edge import answers
+
                 asked, self._asked = self._asked, None
-                self._console.say(self._status(asked))
+                self._console.say(answers.status(self._box, self._board, self._restart, asked, now_ms))
             self._console.step(now_ms)
         except Exception as error:
             self.fail("console", error)
@@ -190,33 +191,8 @@ class Loop:
         if command.type == STATUS:
             self._asked = command.issued  # answered after this turn's records, which the box still holds
         elif command.type == LOG:
-            self._console.answer = self._log()
+            from eewbox.edge import answers
+
+            self._console.answer = answers.log(self._journal)
         elif command.type == STOP:
             self._stopping = True
-
-    def _status(self, asked: int) -> "Record":
-        box, now_ms = self._box, self._now_ms
-        trusted_ms = box.clock.trusted_ms(now_ms)
-        return {
-            "record": "status",
-            "protocol": _PROTOCOL,
-            "asked": jst.stamp(asked),
-            "firmware": __version__,
-            "board": self._board,
-            "area": box.settings.area,
-            "coast": box.settings.coast,
-            "uptime_s": now_ms // 1000,
-            "restart": self._restart,
-            "trusted_time": None if trusted_ms is None else jst.iso(trusted_ms // 1000),
-            "received": box.received,
-            "damaged": box.damaged,
-            "faults": box.view.faults,
-            "state": box.state(),
-        }
-
-    def _log(self) -> "Iterator[Record]":
-        count = 0
-        for entry in self._journal.entries():
-            count += 1
-            yield {"record": "log", "entry": entry}
-        yield {"record": "log_end", "count": count}
