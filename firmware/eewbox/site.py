@@ -1,19 +1,12 @@
 """Where the box stands, and what follows from that for a report."""
 
-import json
-
 from eewbox.defaults import Settings
-from eewbox.tables import names
 from eewbox.telegram import Report
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from eewbox.estimate import prediction, realtime
 
-STATIONS_FILE = "stations.json"  # beside the settings; the build writes it
-STATIONS_VERSION = 1
-
-_SAME_PLACE_KM = 0.5
 _ORIGIN_SLACK_S = 5  # an origin later than its own report is wrong, and would hold the sound on until then
 
 
@@ -21,6 +14,8 @@ class Site:
     stations: tuple[str, ...] = ()  # the real-time stations within 30 km; none while the estimate is off
 
     def __init__(self, settings: Settings) -> None:
+        from eewbox import whereabouts
+
         global prediction, realtime
         if settings.estimate or settings.low_accuracy:  # 5 kB of heap that most boxes do not need
             from eewbox.estimate import prediction, realtime
@@ -31,10 +26,10 @@ class Site:
             if settings.estimate and settings.amplification:
                 self._increment = prediction.increment(settings.amplification)
                 if settings.stations is None:
-                    _read_stations(settings, self._position)
+                    whereabouts.read_stations(settings, self._position)
                 self.stations = settings.stations or ()
         elif settings.area:
-            self._position = names.centre(settings.area)
+            self._position = whereabouts.centre(settings.area)
 
     def is_within(self, report: Report, km: float) -> bool:
         """Whether the report's position is this near to the site, or else to the area's centre (rule 5)."""
@@ -72,18 +67,3 @@ class Site:
         if not self._position or latitude is None or longitude is None:
             return None
         return prediction.distance_km(self._position[0], self._position[1], latitude, longitude)
-
-
-def _read_stations(settings: Settings, position: tuple[float, float]) -> None:
-    """A list made for another place would sound for shaking elsewhere, so it is a fault, like none at all."""
-    try:
-        with open(STATIONS_FILE) as file:
-            kept = json.load(file)
-        moved_km = prediction.distance_km(position[0], position[1], kept["latitude"], kept["longitude"])
-        if kept["version"] == STATIONS_VERSION and moved_km <= _SAME_PLACE_KM:
-            settings.stations = tuple(kept["stations"].split())
-            return
-    except (OSError, ValueError, LookupError, TypeError, AttributeError):
-        pass
-    settings.stations = ()
-    settings.mistakes.append(("estimate", "estimate has no stations for this position; flash these settings"))

@@ -6,9 +6,10 @@ import pytest
 from eewbox import intensity, jst, settings, telegram
 from eewbox.alert import Alerts
 from eewbox.framing import Framer
-from eewbox.site import STATIONS_FILE, Site
+from eewbox.site import Site
 from eewbox.translate import compose
 from eewbox.view import ALARM, CAUTION, IDLE, INFO
+from eewbox.whereabouts import STATIONS_FILE
 from eewbox_host.japan import places
 from support import script
 from support.rig import Rig

@@ -94,6 +94,7 @@ def assemble() -> "tuple[Loop, WDT, list[Console | UartLink], object]":
     cause, detail = _restart_cause()
     watchdog.feed()
     box = Box(settings, hardware, links, cause)
+    unload("eewbox.whereabouts")
     box.part_faults = hardware.faults
     loop = Loop(board, box, hardware, console, network)
     loop.begin(cause, detail)

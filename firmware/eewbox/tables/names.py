@@ -5,12 +5,8 @@ Nothing here raises when names.bin is missing or damaged: what an alarm needs th
 
 from eewbox.tables.store import Store
 
-const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
-
 STORE = Store("names.bin")
 AS_AREA = b"="  # the record of an epicentre that has the names of the area with its code
-_LATITUDE = const(2)  # in an area's record, and in a row of spare_areas
-_LONGITUDE = const(3)
 
 
 def name(table: str, code: str | None, language: str) -> str | None:
@@ -24,16 +20,6 @@ def name(table: str, code: str | None, language: str) -> str | None:
     except OSError:
         return code if len(code) == 3 and code.isdigit() else None
     return record.decode().split("\t")[language == "en"] if record else None
-
-
-def centre(area: str) -> tuple[float, float] | None:
-    """Latitude and longitude."""
-    try:
-        record = STORE.get("a" + area)
-        fields = record.decode().split("\t") if record else None
-    except OSError:
-        fields = spare("\n%s " % area)
-    return (float(fields[_LATITUDE]), float(fields[_LONGITUDE])) if fields else None
 
 
 def spare(text: str) -> list[str] | None:

@@ -12,7 +12,7 @@ import mpy_cross
 
 import eewbox
 from eewbox import settings as definitions
-from eewbox import site
+from eewbox import whereabouts
 from eewbox.edge import pins
 from eewbox.settings import Settings
 from eewbox_host.bench import boards, checkout, fit, roots, strip
@@ -27,7 +27,7 @@ BLOCK_BYTES = 4096
 MAX_BYTES = 720 * 1024  # of a Pico W's 848 kB; the rest is for the log, and for the file being copied
 BUILT = "built.json"
 # In a bundle only for some settings, or only in an earlier release's.
-EXTRAS = (site.STATIONS_FILE, roots.FILE, "adafruit_ssd1306.mpy", "adafruit_bus_device")
+EXTRAS = (whereabouts.STATIONS_FILE, roots.FILE, "adafruit_ssd1306.mpy", "adafruit_bus_device")
 
 _MPY_VERSION = 6  # MicroPython 1.19 and later; the code is bytecode only, so one bundle suits any processor
 

@@ -3,7 +3,7 @@
 import json
 from functools import cache
 
-from eewbox import site
+from eewbox import whereabouts
 from eewbox.estimate import prediction
 from eewbox.settings import Settings
 from eewbox_host.japan import tables
@@ -43,9 +43,9 @@ def site_files(settings: Settings) -> dict[str, bytes]:
     if not settings.estimate or settings.latitude is None or settings.longitude is None:
         return {}
     kept = {
-        "version": site.STATIONS_VERSION,
+        "version": whereabouts.STATIONS_VERSION,
         "latitude": settings.latitude,
         "longitude": settings.longitude,
         "stations": " ".join(stations(settings.latitude, settings.longitude)),
     }
-    return {site.STATIONS_FILE: json.dumps(kept).encode() + b"\n"}
+    return {whereabouts.STATIONS_FILE: json.dumps(kept).encode() + b"\n"}

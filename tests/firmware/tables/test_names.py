@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from eewbox import settings
+from eewbox import settings, whereabouts
 from eewbox.tables import by_name, names
 from eewbox_host.japan.tables import table
 
@@ -39,7 +39,7 @@ def test_what_is_not_there():
     for code in ("000", "22", "", None, "222 ", "宮城"):
         assert names.name("area", code, "ja") is None
     assert names.name("area", "288", "ja") is None  # an epicentre at sea
-    assert by_name.code("area", "三陸沖") is by_name.code("coast", "") is names.centre("288") is None
+    assert by_name.code("area", "三陸沖") is by_name.code("coast", "") is whereabouts.centre("288") is None
 
 
 def flipped(seed):
@@ -68,8 +68,10 @@ def test_damage_loses_nothing_that_an_alarm_needs(damage, tmp_path, monkeypatch)
     for code, row in table("areas").items():
         assert names.name("area", code, "ja") in (row["name"], code)  # never a wrong name
         assert by_name.code("area", row["name"]) == code and by_name.area_name(code) == row["name"]
-        assert names.centre(code) == (float(row["latitude"]), float(row["longitude"]))
-    assert by_name.code("area", "38.39") is by_name.code("area", "宮城県") is names.centre("288") is None
+        assert whereabouts.centre(code) == (float(row["latitude"]), float(row["longitude"]))
+    assert (
+        by_name.code("area", "38.39") is by_name.code("area", "宮城県") is whereabouts.centre("288") is None
+    )
     assert not settings.parse("area = 222\ncoast = 320\nvolcanoes = 506").mistakes
     assert settings.parse("area = Miyagi").mistakes
 
@@ -86,7 +88,7 @@ def test_on_micropython(damage, micropython, tmp_path):
         "from eewbox.tables import by_name, names\n"
         f"for name in {[row['name'] for row in areas.values()]}:\n"
         "    code = by_name.code('area', name)\n"
-        "    print(code, '%.2f %.2f' % names.centre(code), names.name('area', code, 'ja') in (name, code))\n"
+        "    print(code, '%.2f %.2f' % whereabouts.centre(code), names.name('area', code, 'ja') in (name, code))\n"
     )
     (tmp_path / "script.py").write_text(script, encoding="utf-8")
     printed = subprocess.check_output([micropython, "script.py"], cwd=tmp_path, text=True, timeout=60)
