@@ -7,7 +7,7 @@ from eewbox.view import NOTICE_SOUND_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    pass
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
@@ -15,13 +15,11 @@ _SECOND_MS = const(1000)
 # With those that were lifted, which are kept so that a late repeat cannot raise them.
 _MAX_NOTICES = const(32)
 DRILL_MS = const(600_000)  # nobody may ever lift a drill
-_FRONT_MS = const(20_000)  # how long a new notice has the whole screen before it becomes a banner
-# After a restart, time for a gateway to say that a warning was lifted meanwhile.
-_RESTORED_SILENCE_MS = const(20_000)
+FRONT_MS = const(20_000)  # how long a new notice has the whole screen before it becomes a banner
 _ERUPTION_MS = const(600_000)  # how long an eruption warning for residential areas sounds, and has the screen
 _FUTURE_S = const(600)  # a bulletin dated this far ahead of a trusted clock has a wrong date
 
-_URGENCY = (
+URGENCY = (
     ("tsunami", "major_warning"),
     ("tsunami", "warning"),
     ("tsunami", "advisory"),
@@ -37,9 +35,6 @@ _URGENCY = (
     ("volcano", "ash_advisory"),
     ("volcano", "ashfall"),
 )
-# A saved notice is a list: its kind, its issue time and these fields. An eruption warning for residential areas
-# then has one value more, which says whether its sound is still owed.
-_SAVED = ("grade", "subject", "slot", "until", "height", "arrival", "level")
 _HYPOCENTRE = ("epicentre", "depth_km", "magnitude", "tsunami")
 
 
@@ -51,7 +46,7 @@ class Posting:
 
     def __init__(self, notice: Notice, now_ms: int, age_ms: int) -> None:
         self.notice = notice
-        self.front_until_ms = now_ms + _FRONT_MS
+        self.front_until_ms = now_ms + FRONT_MS
         # Counted from now, so that it also expires on a box whose clock is never set.
         left_ms = None if notice.until is None else (notice.until - notice.issued) * _SECOND_MS - age_ms
         if notice.drill and (left_ms is None or left_ms > DRILL_MS):
@@ -75,10 +70,10 @@ class Posting:
 def _rank(notice: Notice) -> int:
     """Lower is more urgent."""
     grade = (notice.kind, "residential" if notice.residential else notice.grade)
-    return _URGENCY.index(grade) if grade in _URGENCY else len(_URGENCY) + (not notice.grade)
+    return URGENCY.index(grade) if grade in URGENCY else len(URGENCY) + (not notice.grade)
 
 
-def _is_saved(notice: Notice) -> bool:
+def is_saved(notice: Notice) -> bool:
     """Rule 16."""
     return bool(notice.grade) and not notice.drill and notice.kind != "quake"
 
@@ -99,7 +94,7 @@ class Noticeboard:
 
     def __init__(self) -> None:
         self.postings: dict[tuple[str, str, bool], Posting] = {}
-        self.revision = 0  # changes whenever `save` would
+        self.revision = 0  # changes whenever what `saved_notices.save` gives would
 
     def post(self, notice: Notice, now_ms: int, time_ms: int | None) -> str:
         """Take a bulletin, and say what became of it."""
@@ -126,7 +121,7 @@ class Noticeboard:
             posting.front_until_ms = now_ms + _ERUPTION_MS
         elif notice.kind != "quake":
             posting.sound = Sound("notice", notice.drill, NOTICE_SOUND_MS)
-        if _is_saved(notice) or (held and _is_saved(held.notice)):
+        if is_saved(notice) or (held and is_saved(held.notice)):
             self.revision += 1
         if len(self.postings) > _MAX_NOTICES:
             self._forget_one(now_ms, time_ms)
@@ -163,33 +158,6 @@ class Noticeboard:
             if posting.sound and posting.waking and not posting.sound.due(now_ms):
                 posting.sound = None
                 self.revision += not posting.notice.drill
-
-    def save(self) -> "list[list[Any]]":
-        """The live notices that should outlast a restart, as plain values."""
-        saved = []
-        for posting in self.postings.values():
-            notice = posting.notice
-            if _is_saved(notice):
-                values = [notice.kind, notice.issued] + [getattr(notice, field) for field in _SAVED]
-                saved.append(values + [posting.waking] if notice.residential else values)
-        return saved
-
-    def restore(self, saved: "list[list[Any]]", now_ms: int) -> None:
-        """Post what `save` gave. Raises ValueError, TypeError or IndexError for anything else."""
-        revision = self.revision
-        for kind, issued, *values in saved:
-            notice = Notice(kind, int(issued), False)
-            for field in _SAVED:
-                setattr(notice, field, values.pop(0))
-            notice.residential = bool(values)
-            _URGENCY.index((notice.kind, str(notice.grade)))  # raises for a grade that this firmware lacks
-            self.post(notice, now_ms, None)
-            posting = self.postings[notice.kind, notice.slot, False]
-            posting.silent_until_ms = now_ms + _RESTORED_SILENCE_MS
-            if notice.residential and not values.pop(0):  # its own sound is no longer owed
-                posting.sound = Sound("notice", False, NOTICE_SOUND_MS)
-                posting.front_until_ms = now_ms + _FRONT_MS
-        self.revision = revision
 
 
 def _replaces(new: Notice, held: Notice, time_ms: int | None) -> bool:

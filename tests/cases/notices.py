@@ -2,6 +2,7 @@
 
 from cases.bench import Bench
 from cases.writing import forecast, ours, row, same, tsunami
+from eewbox import saved_notices
 
 DAY = 86_400
 WARNING = "220 G2 H3 300101123000"
@@ -149,9 +150,9 @@ def case_16_shown_however_old():
 
 
 def case_16_again_after_a_restart():
-    saved = coastal().at(0, tsunami(0, WARNING)).box.alerts.noticeboard.save()
+    saved = saved_notices.save(coastal().at(0, tsunami(0, WARNING)).box.alerts.noticeboard)
     bench = coastal()
-    bench.box.alerts.noticeboard.restore(saved, 0)
+    saved_notices.restore(bench.box.alerts.noticeboard, saved, 0)
     bench.at(1).shows(notices=["tsunami warning"], closed=True).at(20).shows(sound="tsunami")
 
 

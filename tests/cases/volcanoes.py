@@ -2,6 +2,7 @@
 
 from cases.bench import Bench
 from cases.writing import cancel, forecast, ours, row, same, tsunami
+from eewbox import saved_notices
 
 NIGHT = {"quiet_hours": "00:00-23:59", "volume": "10"}
 
@@ -16,7 +17,7 @@ def eruption(at, state="G1 L4", cities="4620100", status="00"):
 
 def restarted(bench, **values):
     again = town(**values)
-    again.box.alerts.noticeboard.restore(bench.box.alerts.noticeboard.save(), 0)
+    saved_notices.restore(again.box.alerts.noticeboard, saved_notices.save(bench.box.alerts.noticeboard), 0)
     return again
 
 

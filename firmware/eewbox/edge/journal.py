@@ -34,6 +34,7 @@ def _files() -> "Any":
     from eewbox.edge import journal_files
 
     unload("eewbox.edge.journal_files")
+    unload("eewbox.saved_notices")
     return journal_files
 
 

@@ -4,6 +4,8 @@ import binascii
 import json
 import os
 
+from eewbox import saved_notices
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
@@ -52,11 +54,11 @@ def restore_notices(box: "Box") -> None:
         kept = [
             notice for notice in saved["notices"] if saved["for"][notice[_KIND]] == choices[notice[_KIND]]
         ]
-        box.alerts.noticeboard.restore(kept, 0)
+        saved_notices.restore(box.alerts.noticeboard, kept, 0)
 
 
 def save_notices(box: "Box") -> None:
-    line = _encode({"for": _choices(box.settings), "notices": box.alerts.noticeboard.save()})
+    line = _encode({"for": _choices(box.settings), "notices": saved_notices.save(box.alerts.noticeboard)})
 
     def write() -> None:
         with open(NOTICES + ".new", "wb") as file:

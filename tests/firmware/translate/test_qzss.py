@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from cases import satellite
 from cases.bench import Bench
-from eewbox import jst
+from eewbox import jst, saved_notices
 from eewbox.clock import Clock
 from eewbox.translate import gnss
 from eewbox.translate.qzss_receiver import BAUDS, Receiver
@@ -166,8 +166,10 @@ def test_with_no_clock_it_sounds_once_and_outranks_a_saved_advisory():
         *map(sentence, (WARNING, warning)), rmc(at(70)), *map(sentence, (WARNING, warning))
     )
     bench = Bench(beat=None, coast="220")
-    bench.box.alerts.noticeboard.restore(
-        [["tsunami", jst.parse(b"291201000000"), "advisory", "220", "", None, "1", None, None]], 0
+    saved_notices.restore(
+        bench.box.alerts.noticeboard,
+        [["tsunami", jst.parse(b"291201000000"), "advisory", "220", "", None, "1", None, None]],
+        0,
     )
     bench.at(1, before, coast).shows(sound="alarm", notices=["tsunami warning"]).press().press()
     bench.beat = "TV1 HF0 HW0 HT0"
