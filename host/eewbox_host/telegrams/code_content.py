@@ -4,10 +4,10 @@ from functools import lru_cache
 from typing import Any
 
 from eewbox import intensity, jst, telegram
-from eewbox.estimate import realtime
 from eewbox.framing import BODY, Damaged
 from eewbox.telegram import FORECASTS, REALTIME, ROW_BYTES, WARNINGS, Report, Row, Telegram
 from eewbox_host.japan import tables
+from eewbox_host.telegrams.stations import readings
 
 _CLASSES: dict[int | None, str | None] = {None: None, **dict(enumerate(intensity.NAMES))}
 _DIGITS = {ord(str(digit)): digit for digit in range(10)}
@@ -48,7 +48,7 @@ def content(decoded: Telegram) -> dict[str, Any]:
         values["kind"] = "realtime"
         values["stations"] = [
             {"code": code, "name": tables.name("realtime_stations", code), "intensity": value}
-            for code, value in realtime.stations(decoded)
+            for code, value in readings(decoded)
         ]
         return values
     areas = values["areas"] = []

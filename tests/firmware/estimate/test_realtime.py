@@ -5,6 +5,7 @@ import pytest
 from eewbox import telegram
 from eewbox.estimate import realtime
 from eewbox.framing import Damaged, Framer
+from eewbox_host.telegrams.stations import readings
 from support import script
 
 HEAD = (
@@ -22,13 +23,16 @@ def test_every_form_of_value_on_both_interpreters(micropython):
     source = """
 from eewbox.estimate import realtime
 from eewbox import telegram
-result = [list(realtime.stations(telegram.decode(code.encode()))) for code in given]
+report = telegram.decode(given[0].encode())
+result = [realtime.highest(report, (station,)) for station in given[1]]
 """
     codes = ["1000001", "1000002", "10000AA", "100000B0", "1000005", "1000006", "7"]
-    expected = [list(pair) for pair in zip(codes, [5.6, 0, -0.1, -1.4, -8, None, 9.9], strict=True)]
-    given = [HEAD % "61" + rows, HEAD % "62" + rows, HEAD % "61"]
+    values = [5.6, 0, -0.1, -1.4, -8, None, 9.9]
+    for kind in ("61", "62"):
+        assert list(readings(report(rows, kind))) == list(zip(codes, values, strict=True))
+    assert list(readings(report(""))) == []
     for interpreter in (sys.executable, micropython):
-        assert script.run(interpreter, source, given) == [expected, expected, []]
+        assert script.run(interpreter, source, [HEAD % "61" + rows, codes]) == values
 
 
 @pytest.mark.parametrize(
@@ -50,7 +54,7 @@ result = [list(realtime.stations(telegram.decode(code.encode()))) for code in gi
 )
 def test_damage_is_named(rows, field):
     with pytest.raises(Damaged) as raised:
-        list(realtime.stations(report(rows)))
+        list(readings(report(rows)))
     assert raised.value.args[0] == field
 
 
@@ -70,4 +74,4 @@ def test_another_telegram_s_stations_are_not_taken():
 
 def test_jma_s_sample(shared):
     (code,) = Framer().feed((shared / "samples/code/official/61_160414212642_NCN005.txt").read_bytes())
-    assert [value for _, value in realtime.stations(telegram.decode(code))] == [5.6, 4.8, -0.1, -1.4]
+    assert [value for _, value in readings(telegram.decode(code))] == [5.6, 4.8, -0.1, -1.4]

@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eewbox import intensity, jst, telegram
-from eewbox.estimate import realtime
 from eewbox.framing import Framer
 from eewbox_host import cli
 from eewbox_host.drills import scenario
 from eewbox_host.japan import tables
+from eewbox_host.telegrams.stations import readings
 
 ORIGIN = jst.parse(b"300901235950")  # the series crosses midnight
 NANKAI, TOKYO = scenario.NAMED["nankai"].quake, scenario.NAMED["tokyo"].quake
@@ -23,7 +23,7 @@ def reports(quake, **options):
     ]
     assert not framer.end()
     for report in found:
-        list(realtime.stations(report) if report.type == "61" else report.rows())
+        list(readings(report) if report.type == "61" else report.rows())
         report.lists()
     return found
 
@@ -99,7 +99,7 @@ def test_a_plum_only_start():
     forecasts = of_type(found, "36", "37")
     assert [report.assumed for report in forecasts[:4]] == [True, True, True, False]
     assert forecasts[0].magnitude == 10 and forecasts[0].row("350").plum
-    assert dict(realtime.stations(of_type(found, "61")[0]))
+    assert dict(readings(of_type(found, "61")[0]))
 
 
 def test_a_second_earthquake_is_another_event_even_at_the_same_moment():
