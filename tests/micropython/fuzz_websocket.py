@@ -24,6 +24,7 @@ from eewbox.translate.wolfx_tsunami import Coast
 from eewbox.translate.wolfx_watch import Watch
 
 SETTINGS = settings.from_values({"area": "222"})
+SITE = Site(SETTINGS)
 # The key and its answer are the example in RFC 6455, section 1.3.
 NONCE = b"the sample nonce"
 REPLY = b"HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nSec-WebSocket-Accept: s3pPLMBiTxaQ9kYGzzhZRbK+xOo=\r\n\r\n"
@@ -131,7 +132,7 @@ def connect(data, size):
 
 
 def sounds(heard):
-    alerts = Alerts(SETTINGS, Site(SETTINGS))
+    alerts = Alerts(SETTINGS, SITE)
     try:
         alerts.report(telegram.decode(Framer().feed(heard)[-1]), 0, None)
     except Damaged:

@@ -17,7 +17,7 @@ def readings(report: Report) -> Iterator[tuple[str, float | None]]:
     while at < len(code):
         station = code[at : at + _MAX_CODE + 1].split(b" ")[0]
         if len(station) > _MAX_CODE or not _CODE.match(station):
-            raise Damaged("stations", "%s is not a station's code" % repr(station)[1:])
+            raise Damaged("stations", f"{repr(station)[1:]} is not a station's code")
         at += len(station) + 1
         yield station.decode(), read_value(code, at, station.decode())
         at += VALUE_BYTES

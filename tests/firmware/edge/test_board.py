@@ -193,7 +193,7 @@ def test_a_burst_on_both_links_loses_nothing(micropython, tmp_path):
     rows = [row("04", 20, area=str(area)) for area in range(300, 323)]
     burst = b"".join(forecast(0, *rows, number=number) + ETX for number in range(1, 41))
     with Rig(micropython, tmp_path) as rig:
-        rig.run("from eewbox.edge import console\nconsole.MAX_RECORDS = 200\nconsole._PACKET_MS = 0")
+        rig.run("from eewbox.edge import console\nconsole.MAX_RECORDS = 200")
         rig.send_uart(burst)
         rig.send(burst)
         taken = rig.wait(
@@ -277,14 +277,14 @@ def start(settings):
 
 
 BREAK = """
-from eewbox.box import Box
-check, left = Box._check_health, [%d]
-def broken(box, now_ms):
+from eewbox.health import Health
+check, left = Health.check, [%d]
+def broken(*given):
     if left[0]:
         left[0] -= 1
         raise MemoryError("a secret")
-    check(box, now_ms)
-Box._check_health = broken
+    return check(*given)
+Health.check = broken
 """
 
 

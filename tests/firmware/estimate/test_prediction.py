@@ -92,8 +92,8 @@ def test_travel_times_follow_jma2001(shared):
     assert max(error for _, error in errors) < 0.8
 
 
-def test_the_table_is_small_even_as_source():
-    assert Path(travel_times.__file__).stat().st_size <= 2000
+def test_the_table_is_small_and_whole():
+    assert len(travel_times.CENTISECONDS) <= 500
     assert len(travel_times.CENTISECONDS) == 2 * len(travel_times.DEPTHS_KM) * len(travel_times.DISTANCES_KM)
 
 

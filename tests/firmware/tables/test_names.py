@@ -85,7 +85,7 @@ def test_on_micropython(damage, micropython, tmp_path):
         (tmp_path / "eewbox" / "tables" / "names.bin").write_bytes(DAMAGE[damage])
     areas = table("areas")
     script = (
-        "from eewbox.tables import by_name, names\n"
+        "from eewbox import whereabouts\nfrom eewbox.tables import by_name, names\n"
         f"for name in {[row['name'] for row in areas.values()]}:\n"
         "    code = by_name.code('area', name)\n"
         "    print(code, '%.2f %.2f' % whereabouts.centre(code), names.name('area', code, 'ja') in (name, code))\n"
