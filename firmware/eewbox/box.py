@@ -67,7 +67,6 @@ class Box:
     def __init__(
         self, settings: Settings, hardware: "Hardware", links: "Sequence[Link]", restart: str | None = None
     ) -> None:
-        _load_features(settings)
         self.settings = settings
         self.clock = Clock()
         self.site = Site(settings)
@@ -364,17 +363,6 @@ class Box:
             if getattr(view, mark):
                 state[mark] = True
         return state
-
-
-def _load_features(settings: Settings) -> None:
-    """These are imported where they are used. Loaded at the start, they never make a warning wait for flash."""
-    if settings.coast:
-        __import__("eewbox.display.tsunami_pages")
-    if settings.municipality or settings.volcanoes:
-        __import__("eewbox.volcano")
-        __import__("eewbox.display.volcano_pages")
-    if settings.language == "en":
-        __import__("eewbox.display.english")
 
 
 def _describe(shown: notice.Notice) -> "Record":

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-STATUS, LOG, STOP = "76", "77", "78"
+_STATUS = "76"
+_LOG = "77"
+_STOP = "78"
 
 # A collection takes 20 ms on a Pico, where an idle box makes 10 kB of garbage in this time. Collecting while the
 # links are silent leaves room for a whole report, so that none falls between its last byte and the buzzer.
@@ -188,11 +190,11 @@ class Loop:
         """Only someone with a cable in the box may command it."""
         if link != self._console.name:
             return
-        if command.type == STATUS:
+        if command.type == _STATUS:
             self._asked = command.issued  # answered after this turn's records, which the box still holds
-        elif command.type == LOG:
+        elif command.type == _LOG:
             from eewbox.edge import answers
 
             self._console.answer = answers.log(self._journal)
-        elif command.type == STOP:
+        elif command.type == _STOP:
             self._stopping = True

@@ -15,6 +15,7 @@ from eewbox.health import SILENCE_MS
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from eewbox.box import Link
+    from eewbox.defaults import Settings
     from eewbox.edge.console import Console
     from eewbox.edge.loop import Loop
     from eewbox.edge.uart import UartLink
@@ -49,6 +50,17 @@ def _restart_cause() -> tuple[str, str]:
     return {PWRON_RESET: "power", WDT_RESET: "watchdog"}.get(reset_cause(), "reset"), ""
 
 
+def _load_features(settings: "Settings") -> None:
+    """These are imported where they are used. Loaded at the start, they never make a warning wait for flash."""
+    if settings.coast:
+        __import__("eewbox.display.tsunami_pages")
+    if settings.municipality or settings.volcanoes:
+        __import__("eewbox.volcano")
+        __import__("eewbox.display.volcano_pages")
+    if settings.language == "en":
+        __import__("eewbox.display.english")
+
+
 def assemble() -> "tuple[Loop, WDT, list[Console | UartLink], object]":
     """The loop, the arguments of its `run`, and what must stay in the heap meanwhile."""
     watchdog, anchor = WDT(timeout=_WATCHDOG_MS), None
@@ -78,6 +90,8 @@ def assemble() -> "tuple[Loop, WDT, list[Console | UartLink], object]":
     from eewbox.box import Box
     from eewbox.edge.loop import Loop
 
+    watchdog.feed()
+    _load_features(settings)
     watchdog.feed()
     module = serial.pop() if settings.qzss and len(serial) > 1 else None  # a GNSS module has the UART
     links: list[Link] = list(reversed(serial))
