@@ -14,6 +14,14 @@ if TYPE_CHECKING:
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
+# For the links to a server of telegrams.
+READ_BYTES = const(4096)  # in one turn
+MAX_PAUSE_MS = const(8000)
+LASTING_MS = const(20_000)
+# Follows the last byte of each connection. A basic group ends a cut telegram, which could otherwise be
+# completed by the tail of another. Nobody reads this type, so it counts neither as life nor as damage.
+SEAM = b"\n99 99 20 200101000000 C11 9999=\n"
+
 _CONNECT_MS = const(8000)
 _FIRST_PAUSE_MS = const(500)
 _MAX_APART_MS = const(30_000)  # from the start of one attempt to the start of the next

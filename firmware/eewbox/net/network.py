@@ -5,9 +5,10 @@ from eewbox.defaults import Settings
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from eewbox.box import Box
+    from eewbox.net.keyed_link import KeyedLink
     from eewbox.net.ntp import Ntp
+    from eewbox.net.plain_link import PlainLink
     from eewbox.net.standalone import WolfxLink
-    from eewbox.net.tcp import TcpLink
     from eewbox.net.wifi import Wifi
 
 
@@ -15,7 +16,7 @@ class Network:
     """Give `links` to the Box, and call `step` each turn."""
 
     def __init__(self, settings: Settings) -> None:
-        self.links: list[TcpLink | WolfxLink] = []
+        self.links: list[KeyedLink | PlainLink | WolfxLink] = []
         self._wifi: Wifi | None = None
         self._ntp: Ntp | None = None
         self._wolfx: WolfxLink | None = None
@@ -32,12 +33,20 @@ class Network:
 
         self._wifi = wifi.Wifi(settings.wifi_ssid, settings.wifi_password)
         if settings.servers:
-            from eewbox.net import tcp
             from eewbox.site import Site
 
             stations = Site(settings).stations
             for host, port in settings.servers:
-                self.links.append(tcp.TcpLink(host, port, settings.key, stations, self._wifi, settings.area))
+                if settings.key:
+                    from eewbox.net.keyed_link import KeyedLink
+
+                    self.links.append(
+                        KeyedLink(host, port, settings.key, stations, self._wifi, settings.area)
+                    )
+                else:
+                    from eewbox.net.plain_link import PlainLink
+
+                    self.links.append(PlainLink(host, port, stations, self._wifi))
         if settings.ntp_server:
             from eewbox.net import ntp
 

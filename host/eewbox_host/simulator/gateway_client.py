@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from eewbox.net.tcp import TcpLink
+from eewbox.net.keyed_link import KeyedLink
+from eewbox.net.plain_link import PlainLink
 from eewbox.settings import Settings, checks
 from eewbox.site import Site
 from eewbox_host.errors import UsageError
@@ -27,6 +28,7 @@ def load(address: str, path: Path | None, values: dict[str, str], no_key: bool) 
     return settings
 
 
-def link(settings: Settings) -> TcpLink:
+def link(settings: Settings) -> KeyedLink | PlainLink:
     host, port = settings.servers[0]
-    return TcpLink(host, port, settings.key, Site(settings).stations)
+    stations = Site(settings).stations
+    return KeyedLink(host, port, settings.key, stations) if settings.key else PlainLink(host, port, stations)

@@ -9,7 +9,8 @@ import pytest
 
 from cases.writing import cancel, forecast, heartbeat, row
 from eewbox import settings
-from eewbox.net.tcp import TcpLink
+from eewbox.net.keyed_link import KeyedLink
+from eewbox.net.plain_link import PlainLink
 from eewbox_host.japan import places
 from support.servers import KEY, KeyedPeer, Peer, TcpServer
 
@@ -264,7 +265,7 @@ def test_the_link_runs_on_cpython(key, has_poll, monkeypatch):
     if not has_poll:
         monkeypatch.delattr("select.poll", raising=False)
     server = TcpServer((lambda connection: KeyedPeer(connection, ALARM)) if key else Peer)
-    link = TcpLink("127.0.0.1", server.port, key)
+    link = KeyedLink("127.0.0.1", server.port, key) if key else PlainLink("127.0.0.1", server.port)
     heard = b""
     for now_ms in range(2000):
         server.pump()

@@ -8,7 +8,8 @@ import math
 from typing import Any
 
 from eewbox.box import LAYOUT_MS, TICK_MS
-from eewbox.net.tcp import TcpLink
+from eewbox.net.keyed_link import KeyedLink
+from eewbox.net.plain_link import PlainLink
 from eewbox.settings import Settings
 from eewbox_host.japan import tables
 from eewbox_host.simulator import gateway_client
@@ -38,7 +39,7 @@ class Player:
         self._language = vars(settings).get("language")  # None until the owner or a browser says
         self._speed = speed
         self._connected = connected
-        self._link: TcpLink | None = None
+        self._link: KeyedLink | PlainLink | None = None
         self._programme = self._attempt = programmes.DEMO
         self._own: Programme | None = None
         self._begun = self._paused = self._held = self._tapped = False

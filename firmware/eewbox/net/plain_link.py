@@ -1,10 +1,7 @@
-"""The links to a TCP server, plain and keyed. They run on CPython too, for the simulator."""
+"""The link to a TCP server that has no key. It runs on CPython too, for the simulator."""
 
-import os
-
-from eewbox import keyed
 from eewbox.health import SILENCE_MS
-from eewbox.net.dial import Dialler, Down, Wire
+from eewbox.net.dial import LASTING_MS, MAX_PAUSE_MS, READ_BYTES, SEAM, Dialler, Down, Wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,40 +9,30 @@ if TYPE_CHECKING:
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-_READ_BYTES = const(4096)  # in one turn
-_MAX_PAUSE_MS = const(8000)
-_LASTING_MS = const(20_000)
 _QUIET_MS = const(28_000)  # a plain connection that brings nothing for this long is replaced
 _OVERLAP_MS = const(2000)  # and still listened to for this long beside the new one
-
-# Follows the last byte of each connection. A basic group ends a cut telegram, which could otherwise be
-# completed by the tail of another. Nobody reads this type, so it counts neither as life nor as damage.
-_SEAM = b"\n99 99 20 200101000000 C11 9999=\n"
+_KEYED = b"EEWBOX "  # with which a gateway that wants a key begins
 
 
-class TcpLink:
-    """A Link (see box) that connects out and retries for ever. `key` is the setting; None is plain TCP."""
+class PlainLink:
+    """A Link (see box) that connects out and retries for ever."""
 
     def __init__(
-        self,
-        host: str,
-        port: int,
-        key: str | None = None,
-        stations: tuple[str, ...] = (),
-        wifi: "Wifi | None" = None,
-        area: str | None = None,
+        self, host: str, port: int, stations: tuple[str, ...] = (), wifi: "Wifi | None" = None
     ) -> None:
         self.name = "%s:%d" % (host, port)
         self.silence_ms = SILENCE_MS
         self.trouble = ""
-        self._key, self._stations, self._area = key, stations, area
-        self._dialler = Dialler(host, port, wifi, _MAX_PAUSE_MS, _LASTING_MS)
+        self._hello = b""
+        if stations:
+            from eewbox.keyed import hello
+
+            self._hello = hello(stations)
+        self._dialler = Dialler(host, port, wifi, MAX_PAUSE_MS, LASTING_MS)
         self._wire: Wire | None = None
         self._delivered = False  # anything, from this connection
-        self._end: keyed.BoxEnd | None = None
-        self._alive_until_ms = 0  # keyed: by the last timely answer
-        self._quiet_ms = 0  # plain: when the connection counts as dead
-        self._spare: Wire | None = None  # plain: its replacement
+        self._quiet_ms = 0  # when the connection counts as dead
+        self._spare: Wire | None = None  # its replacement
         self._overlap_ms = 0
 
     @property
@@ -59,9 +46,7 @@ class TcpLink:
                 self._connect(now_ms)
             if not self._wire:
                 return b""
-            if self._end:
-                return self._read_keyed(self._wire, self._end, now_ms)
-            return self._read_plain(self._wire, now_ms)
+            return self._read(self._wire, now_ms)
         except Down as down:
             self.trouble = down.args[0]
         except MemoryError:
@@ -82,14 +67,11 @@ class TcpLink:
         self._wire, self._quiet_ms = self._dial(now_ms), now_ms + _QUIET_MS
         if self._wire:
             self.trouble = self.trouble if self.trouble == "bad key" else "silent"  # until it is heard
-            if self._key:
-                nonce = os.urandom(keyed.NONCE_BYTES)
-                self._end = keyed.BoxEnd(self._key, nonce, self._stations, now_ms, self._area)
 
     def _dial(self, now_ms: int) -> Wire | None:
         wire = self._dialler.dial(now_ms)
-        if wire and self._stations and not self._key:
-            wire.write(keyed.hello(self._stations))
+        if wire:
+            wire.write(self._hello)
         return wire
 
     def _replace(self, wire: Wire | None, now_ms: int) -> bytes:
@@ -97,36 +79,15 @@ class TcpLink:
             self._wire.close()
         self._wire, self._spare, self._quiet_ms = wire, None, now_ms + _QUIET_MS
         delivered, self._delivered = self._delivered, False
-        return _SEAM if delivered else b""
+        return SEAM if delivered else b""
 
-    def _read_keyed(self, wire: Wire, end: keyed.BoxEnd, now_ms: int) -> bytes:
-        try:
-            data = wire.read(_READ_BYTES)
-            stream = end.receive(data, now_ms) if data else b""
-        except keyed.Rejected:
-            raise Down("bad key")
-        except Down:
-            raise Down("bad key" if end.refused else "refused")
-        if end.overdue(now_ms) and not data:
-            raise Down("silent")
-        wire.write(end.send(now_ms))
-        if end.current_ms is not None and self._dialler.heard(now_ms):
-            self._alive_until_ms = end.current_ms + SILENCE_MS
-        if data or not self.trouble:
-            # A telegram counts as life only as far as the stream is proved not to be held back.
-            self.silence_ms = max(self._alive_until_ms - now_ms, 0)
-            if stream or not self.trouble:
-                self.trouble = "" if self.silence_ms else "silent"
-        self._delivered = self._delivered or bool(stream)
-        return stream
-
-    def _read_plain(self, wire: Wire, now_ms: int) -> bytes:
+    def _read(self, wire: Wire, now_ms: int) -> bytes:
         wire.write(b"")
-        data = wire.read(_READ_BYTES)
+        data = wire.read(READ_BYTES)
         if not data:
             return self._renew(now_ms) if now_ms >= self._quiet_ms else b""
-        if not self._delivered and data.startswith(keyed.MAGIC):
-            raise Down("bad key")  # this gateway wants one
+        if not self._delivered and data.startswith(_KEYED):
+            raise Down("bad key")
         if self._spare:
             self._spare.close()
         self._spare, self._quiet_ms, self._delivered = None, now_ms + _QUIET_MS, True
@@ -141,7 +102,7 @@ class TcpLink:
                 self.trouble = self.trouble or "silent"
                 self._spare, self._overlap_ms = self._dial(now_ms), now_ms + _OVERLAP_MS
                 return b""
-            data = self._spare.read(_READ_BYTES)
+            data = self._spare.read(READ_BYTES)
         except Down:
             if self._spare:
                 self._spare.close()
