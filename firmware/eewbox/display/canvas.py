@@ -19,7 +19,7 @@ const = int  # MicroPython's compiler puts the number in place of each const(), 
 
 WIDTH, HEIGHT = 128, 64
 LINE = 13  # from one line of text to the next
-GLYPHS = Store("glyphs.bin")
+GLYPHS = Store("glyphs.bin", read_often=True)
 
 _ONES = int.from_bytes(b"\x01" * WIDTH, "little")
 _COLUMNS = const(0)  # a bitmap's first byte is its width, and its pages follow

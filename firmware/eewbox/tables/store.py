@@ -25,8 +25,6 @@ _LENGTH_LOW = const(1)  # in a record, after the length of the key
 _LENGTH_HIGH = const(2)
 _KEY_AT = const(3)
 _FOLDER = __file__[: __file__.rfind("store.")]  # `__file__` is the path that was loaded, for an .mpy too
-# On a board, opening a file costs more than reading it. On a host, threads would share its position.
-_KEEP_OPEN = sys.implementation.name == "micropython"
 
 damaged: list[str] = []  # the names of the files that have been found so
 
@@ -37,7 +35,10 @@ def checksum(number: int, bucket: bytes) -> int:
 
 
 class Store:
-    def __init__(self, file_name: str) -> None:
+    def __init__(self, file_name: str, read_often: bool = False) -> None:
+        # On a board, opening a file costs more than reading it, but an open one holds 1.2 kB of heap.
+        # On a host, threads would share its position.
+        self._keep_open = read_often and sys.implementation.name == "micropython"
         self.path = _FOLDER + file_name
         self._file: BinaryIO | None = None
 
@@ -65,7 +66,7 @@ class Store:
                 file.seek(offset & 0xFFFFFF)
                 bucket = file.read(min(length, MAX_BUCKET))
                 if checksum(number, bucket) == check:
-                    self._file = file if _KEEP_OPEN else None
+                    self._file = file if self._keep_open else None
                     return bucket
             name = self.path[len(_FOLDER) :]
             if name not in damaged:
