@@ -25,6 +25,7 @@ KEY = "5a" * 32
 NOON = jst.parse(b"300101120000")
 ESTIMATE = {"estimate": "true", "latitude": "38.27", "longitude": "140.87", "amplification": "1.2"}
 GATEWAY = {"wifi_ssid": WIFI, "servers": "10.0.0.1:7700", "key": KEY}
+FEATURES = {"coast": "220", "municipality": "0410100", "language": "en"}
 BURST, BURST_MS = 40, 50
 SPREAD_MS = 270  # one cycle of the box's collections
 
@@ -207,7 +208,7 @@ class Bench:
         """`trial` gets a share from 0 to 1, by which it moves the report's arrival."""
         buzzer, oled = forked([partial(trial, share) for share in self._shares])
         self.show(f"{what}: buzzer", buzzer, "ms", target)
-        self.show(f"{what}: OLED", oled, "ms", target and 100)
+        self.show(f"{what}: OLED", oled, "ms", 100 if "UART" in what else 130)
 
     def idle(self, what: str, pico: Pico, send: Send, rows: int, target: float | None) -> None:
         self.delays(
@@ -239,7 +240,7 @@ class Bench:
         wait(pico, lambda: pico.pictures)
         settle(pico, pico.send_uart)
         self.show("Heap in an alarm, on serial links", forked([partial(heap, pico, pico.send_uart)])[0], "kB")
-        self.link("UART", pico, pico.send_uart, pico.send_usb, (10, 20, 35))
+        self.link("UART", pico, pico.send_uart, pico.send_usb, (8, 12, 35))
         self.link("USB", pico, pico.send_usb, pico.send_uart, (None, None, None))
 
     def gateway(self) -> None:
@@ -249,14 +250,20 @@ class Bench:
         wait(pico, lambda: gateway.end.stations is not None, 60_000)
         settle(pico, gateway.send)
         self.idle("Key and estimate on, UART", pico, pico.send_uart, 188, 30)
-        self.idle("Key and estimate on, Wi-Fi", pico, gateway.send, 23, None)
-        self.idle("Key and estimate on, Wi-Fi", pico, gateway.send, 188, None)
+        self.idle("Key and estimate on, Wi-Fi", pico, gateway.send, 23, 30)
+        self.idle("Key and estimate on, Wi-Fi", pico, gateway.send, 188, 30)
         used = forked([partial(heap, pico, gateway.send)])[0]
-        self.show("Heap in an alarm, on a keyed link with the estimate", used, "kB", 90)
+        self.show("Heap in an alarm, on a keyed link with the estimate", used, "kB", 105)
+
+    def features(self) -> None:
+        pico = built(self.image, **FEATURES)
+        wait(pico, lambda: pico.pictures)
+        settle(pico, pico.send_uart)
+        self.show("Heap on serial links, with a coast, a town and English", heap(pico, pico.send_uart), "kB")
 
 
 def main() -> None:
-    parts = ("baseline", "serial", "gateway")
+    parts = ("baseline", "serial", "gateway", "features")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("image", type=Path, help="a stock image from micropython.org/download/RPI_PICO_W")
     parser.add_argument("--trials", type=int, default=8, help="for each delay (8)")

@@ -4,10 +4,10 @@ from eewbox.defaults import Settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from eewbox.box import Box
-    from eewbox.net.keyed_link import KeyedLink
     from eewbox.net.ntp import Ntp
-    from eewbox.net.plain_link import PlainLink
     from eewbox.net.standalone import WolfxLink
     from eewbox.net.wifi import Wifi
 
@@ -16,7 +16,7 @@ class Network:
     """Give `links` to the Box, and call `step` each turn."""
 
     def __init__(self, settings: Settings) -> None:
-        self.links: list[KeyedLink | PlainLink | WolfxLink] = []
+        self.links: list[Any] = []  # each a box.Link that also has `up`
         self._wifi: Wifi | None = None
         self._ntp: Ntp | None = None
         self._wolfx: WolfxLink | None = None
