@@ -1,6 +1,6 @@
 """A standalone box at its fullest, for `make bench`: `unshare -rn python tests/emulated_standalone.py FILE.uf2`.
 
-Both boxes have the estimate on, and are measured after a reconnection. The inland one gets the greatest
+Both boxes have the estimate on. The inland one is measured after a reconnection, with the greatest
 earthquake. The coastal one has a costlier certificate chain, and gets the longest messages of the other feeds.
 """
 
@@ -27,6 +27,7 @@ from support import servers, wolfx_notices
 ROUTER = bytes((10, 0, 0, 1))
 FEED = {"wifi_ssid": WIFI, "wolfx_url": "wss://feed.example/jma_eew", "ntp_server": "10.0.0.1:53"}
 WATCHDOG_MS = 8000
+ALARM_HZ, TSUNAMI_RISE_MS = 2000, 700  # an alarm begins above this, which a tsunami takes so long to reach
 
 
 def answer(packet):
@@ -53,12 +54,12 @@ def warning(rows):
 class Standalone:
     """A box that has just been told that all is calm."""
 
-    def __init__(self, image, root, certificate, connections=2, **settings):
+    def __init__(self, image, root, certificate, connections, **settings):
         with mock.patch.object(roots, "files", return_value={roots.FILE: root}):
             self.pico = bench.built(image, **FEED, **bench.ESTIMATE, **settings)
         self.peers, self._certificate, udp = [], certificate, servers.UdpServer(answer)
         self.pico.listen(self._accept, udp.port)
-        for count in range(1, connections + 1):  # a later handshake finds the heap as the last has left it
+        for count in range(1, connections + 1):
             if self.peers:
                 self.peers[-1].send(servers.frame(8, b""))
             bench.wait(
@@ -78,51 +79,67 @@ class Standalone:
         self.peers.append(servers.WolfxPeer(connection, self._certificate, [servers.wolfx_heartbeat(0)]))
         return self.peers[-1].take
 
-    def trial(self, messages, share, sound="alarm"):
-        """From handing the messages to the radio to the sound, then to the alarm on the OLED, and the heap."""
+    def _sound(self, messages, share, sound="alarm"):
+        """From handing the messages to the radio to this sound."""
         pico = self.pico
         pico.run(1 + share * bench.SPREAD_MS)
         began_ms = pico.now_ms
         for message in messages:
             self.peers[-1].say(message)
-        bench.wait(pico, lambda: any(state["sound"] == sound for state in bench.records(pico, "state")))
-        # The state is told just after the buzzer is driven, and only a sound that came first needs that measure.
-        told_ms = next(ms for ms, record in pico.records if record.get("sound") == sound)
-        sound_ms = pico.tones[0][0] if bench.records(pico, "state")[-1]["sounds_started"] == 1 else told_ms
+        lowest_hz = ALARM_HZ if sound == "alarm" else 0
+        bench.wait(pico, lambda: pico.tones and pico.tones[-1][1] > lowest_hz)
+        assert pico.now_ms < pico.tones[0][0] + TSUNAMI_RISE_MS
+        return (pico.tones[-1][0] - began_ms,)
+
+    def _whole(self, messages, sound):
+        """The same, then from the sound to its picture, and the heap. Nothing may have gone wrong."""
+        pico = self.pico
+        (delay_ms,), sound_ms = self._sound(messages, 0, sound), pico.now_ms
         bench.wait(pico, lambda: bench.shows_alarm(pico))
         shown_ms, heap_kb = pico.pictures[-1][0], bench.heap_kb(pico)
         troubles = pico.restarts or bench.records(pico, "failure") or bench.records(pico, "damage")
         assert len(self.peers) == self._connections and not troubles, pico.records
-        return sound_ms - began_ms, shown_ms - began_ms, heap_kb
+        assert bench.records(pico, "state")[-1]["sound"] == sound, pico.records
+        return delay_ms, shown_ms - sound_ms, heap_kb
 
-    def measure(self, table, what, messages, trials, sound="alarm", buzzer_ms=None, heap_kb=None):
-        size = sum(len(json.dumps(message, ensure_ascii=False).encode()) for message in messages)
+    def delays(self, table, rows, trials):
         shares = [number / trials for number in range(trials)]
-        buzzer, oled, heap = bench.forked([partial(self.trial, messages, share, sound) for share in shares])
-        table.show(f"{what} ({size / 1000:.0f} kB): buzzer", buzzer, "ms", buzzer_ms)
-        if len(messages) == 1:
-            table.show(f"{what}: OLED", oled, "ms")
-        table.show(f"{what}: heap", heap, "kB", heap_kb)
+        (buzzer,) = bench.forked([partial(self._sound, [warning(rows)], share) for share in shares])
+        table.show(f"{rows} areas: buzzer", buzzer, "ms", 300)
+
+    def once(self, table, heap_kb, *cases):
+        """Each case is a name, the messages, and the sound that the last of them starts."""
+        results = bench.forked([partial(self._whole, messages, sound) for _, messages, sound in cases])
+        for (what, messages, _), buzzer, oled, heap in zip(cases, *results, strict=True):
+            size = sum(len(json.dumps(message, ensure_ascii=False).encode()) for message in messages)
+            table.show(f"{what}, {size / 1000:.0f} kB: buzzer", (buzzer,), "ms")
+            if len(messages) == 1:
+                table.show(f"{what}: from there to the OLED", (oled,), "ms")
+            table.show(f"{what}: heap", (heap,), "kB", heap_kb)
 
 
 def inland(image, table, trials):
-    box = Standalone(image, *chain(ec.SECP256R1, 2))
+    """A second handshake finds the heap as the first has left it."""
+    box = Standalone(image, *chain(ec.SECP256R1, 2), connections=2)
     table.show("Longest step, with two P-256 signatures", (box.pico.longest_step_ms,), "ms", WATCHDOG_MS)
-    for rows in (23, 188):
-        box.measure(table, f"{rows} areas", [warning(rows)], trials, buzzer_ms=300, heap_kb=150)
+    box.once(table, 150, ("188 areas", [warning(188)], "alarm"), ("23 areas", [warning(23)], "alarm"))
+    for rows in (188, 23):
+        box.delays(table, rows, trials)
 
 
 def coastal(image, table, trials):
-    box = Standalone(image, *chain(ec.SECP384R1, 3), coast="220")
+    box = Standalone(image, *chain(ec.SECP384R1, 3), connections=1, coast="220")
     table.show("Longest step, with three P-384 signatures", (box.pico.longest_step_ms,), "ms", WATCHDOG_MS)
-    snapshot, others = (
-        wolfx_notices.whole_country(0),
-        [wolfx_notices.earthquakes(), wolfx_notices.unknown_feed()],
+    snapshot = wolfx_notices.whole_country(0)
+    others = [wolfx_notices.earthquakes(), wolfx_notices.unknown_feed()]
+    box.once(
+        table,
+        165,
+        ("66 coasts", [snapshot], "tsunami"),
+        ("66 coasts, then 188 areas", [snapshot, warning(188)], "alarm"),
+        ("Two other feeds, then 188 areas", [*others, warning(188)], "alarm"),
+        ("On a coast, 188 areas", [warning(188)], "alarm"),
     )
-    box.measure(table, "Coast, 188 areas", [warning(188)], trials, buzzer_ms=300, heap_kb=165)
-    box.measure(table, "66 coasts", [snapshot], 2, "tsunami", heap_kb=165)
-    box.measure(table, "66 coasts, then 188 areas", [snapshot, warning(188)], 2, heap_kb=165)
-    box.measure(table, "Two other feeds, then 188 areas", [*others, warning(188)], 2, heap_kb=165)
 
 
 def main():

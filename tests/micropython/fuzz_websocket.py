@@ -18,8 +18,8 @@ from eewbox.clock import Clock
 from eewbox.framing import Damaged, Framer
 from eewbox.net.websocket import Client
 from eewbox.site import Site
-from eewbox.translate.wolfx_special import Megaquakes
 from eewbox.translate.wolfx_stream import WolfxStream
+from eewbox.translate.wolfx_subscription import Megaquakes
 from eewbox.translate.wolfx_tsunami import Coast
 from eewbox.translate.wolfx_watch import Watch
 

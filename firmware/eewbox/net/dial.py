@@ -10,6 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from eewbox.net.dns import Resolver
     from eewbox.net.wifi import Wifi
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
@@ -117,11 +118,9 @@ class Dialler:
         numeric = numeric_address(host) if wifi else None
         self._host, self._port, self._wifi, self._max_pause_ms = numeric or host, port, wifi, max_pause_ms
         self._lasting_ms = lasting_ms  # a connection that ends sooner has failed, whatever it brought
-        self._resolver = None
-        if wifi and not numeric:
-            from eewbox.net.dns import Resolver
-
-            self._resolver = Resolver(host)
+        self._named = not numeric
+        self._known: str | None = None  # the last address of that name
+        self._resolver: Resolver | None = None  # only while it is looked up
         self._wire: Wire | None = None
         self._began_ms: int | None = None
         self._next_ms = self._until_ms = self._lasted_ms = self._failures = self._hang_ups = 0
@@ -150,9 +149,9 @@ class Dialler:
         try:
             # An address that has just worked is tried at once, so that dead DNS does not delay a reconnection.
             host = self._host
-            if self._wifi and self._resolver:
-                known = self._resolver.known if self._failures < _TRIES_OF_KNOWN else None
-                host = known or self._resolver.resolve(self._wifi.dns, now_ms) or ""
+            if self._wifi and self._named:
+                known = self._known if self._failures < _TRIES_OF_KNOWN else None
+                host = known or self._resolve(self._wifi.dns, now_ms) or ""
                 if not host:
                     return None
             found = socket.getaddrinfo(host, self._port, 0, socket.SOCK_STREAM)
@@ -163,6 +162,17 @@ class Dialler:
             return Wire(family, address)
         except OSError as error:
             raise Down("wifi memory" if error.errno in (errno.ENOMEM, errno.ENOBUFS) else "refused")
+
+    def _resolve(self, server: str, now_ms: int) -> str | None:
+        from eewbox.borrowing import borrow
+
+        resolver = self._resolver = self._resolver or borrow("eewbox.net.dns").Resolver(
+            self._host, self._known
+        )
+        found: str | None = resolver.resolve(server, now_ms)
+        if found:
+            self._known, self._resolver = found, None
+        return found
 
     def heard(self, now_ms: int) -> bool:
         """The server has spoken on this connection. Return whether that counts as a sign of life."""

@@ -36,10 +36,10 @@ _ADDRESS = b"\x00\x01\x00\x01"  # type A, class IN
 class Resolver:
     """Finds one host's address, and falls back on the last one when there is no answer."""
 
-    def __init__(self, host: str) -> None:
+    def __init__(self, host: str, known: str | None = None) -> None:
         self._host = host.lower().rstrip(".")
-        self.known = numeric_address(host)
-        self._fixed = self.known is not None
+        numeric = numeric_address(host)
+        self.known, self._fixed = numeric or known, numeric is not None
         self._question: Question | None = None
         self._query = b""
         self._tries = self._until_ms = 0

@@ -11,6 +11,11 @@ if TYPE_CHECKING:
     from eewbox.net.standalone import WolfxLink
     from eewbox.net.wifi import Wifi
 
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_RENEW_MS = const(3_600_000)  # the time, from NTP
+_RELOAD_MS = const(15_000)  # if there was no room for its code
+
 
 class Network:
     """Give `links` to the Box, and call `step` each turn."""
@@ -18,7 +23,8 @@ class Network:
     def __init__(self, settings: Settings) -> None:
         self.links: list[Any] = []  # each a box.Link that also has `up`
         self._wifi: Wifi | None = None
-        self._ntp: Ntp | None = None
+        self._ntp_server, self._ntp_due_ms, self._had_time = settings.ntp_server, 0, False
+        self._ntp: Ntp | None = None  # only while it asks
         self._wolfx: WolfxLink | None = None
         self._told = ""
         self._keyed = bool(settings.servers and settings.key)
@@ -47,10 +53,6 @@ class Network:
                     from eewbox.net.plain_link import PlainLink
 
                     self.links.append(PlainLink(host, port, stations, self._wifi))
-        if settings.ntp_server:
-            from eewbox.net import ntp
-
-            self._ntp = ntp.Ntp(settings.ntp_server)
         if settings.wolfx_url and reserve:
             from eewbox.net import standalone
 
@@ -70,8 +72,14 @@ class Network:
             failure = {"record": "failure", "part": "wifi", "cause": self._told}
             for observer in box.observers:
                 observer(failure if self._told else {"record": "recovery", "part": "wifi"})
+        if self._ntp_server and not self._ntp and now_ms >= self._ntp_due_ms:
+            from eewbox.borrowing import borrow
+
+            self._ntp_due_ms = now_ms + _RELOAD_MS
+            self._ntp = borrow("eewbox.net.ntp").Ntp(self._ntp_server, self._had_time)
         time_ms = self._ntp.step(self._wifi.dns, now_ms) if self._ntp and self._wifi.up else None
         if time_ms is not None:
+            self._ntp, self._ntp_due_ms, self._had_time = None, now_ms + _RENEW_MS, True
             # Anyone on the way can forge NTP, and a trusted clock that is ahead makes every report look old.
             # So with a keyed gateway NTP's time is only shown, and checks Wolfx's.
             box.clock.set(time_ms, now_ms, not self._keyed, "ntp")

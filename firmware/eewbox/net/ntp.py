@@ -13,7 +13,6 @@ _PORT = const(123)
 _WAIT_MS = const(3000)  # also the most by which a slow answer can be wrong
 _RETRY_MS = const(15_000)  # the least that the RFC allows
 _RETRY_ONCE_SET_MS = const(300_000)
-_RENEW_MS = const(3_600_000)
 
 # A packet. Its first byte holds the leap indicator, the version and the mode.
 _LEAP_SHIFT = const(6)
@@ -32,16 +31,18 @@ _LAST = 80 * 365 * jst.DAY  # telegrams cannot say a year after 2099
 
 
 class Ntp:
-    def __init__(self, server: str) -> None:
+    """Asks until it has the time once. `renewing` says that the box has had it before."""
+
+    def __init__(self, server: str, renewing: bool) -> None:
         host, _, port = server.partition(":")
         self._resolver, self._port = Resolver(host), int(port or _PORT)
         self._question: Question | None = None
         self._nonce = b""
         self._asked_ms = self._next_ms = 0
-        self._retry_ms = _RETRY_MS
+        self._retry_ms = _RETRY_ONCE_SET_MS if renewing else _RETRY_MS
 
     def step(self, dns: str, now_ms: int) -> int | None:
-        """Call each turn while Wi-Fi is up. Now and then it returns the time, in milliseconds (see jst)."""
+        """Call each turn while Wi-Fi is up. In the end it returns the time, in milliseconds (see jst)."""
         if not self._question:
             if now_ms >= self._next_ms:
                 self._ask(dns, now_ms)
@@ -52,10 +53,7 @@ class Ntp:
             return None
         self._question.close()
         self._question = None
-        if time_ms is None:
-            return None
-        self._next_ms, self._retry_ms = now_ms + _RENEW_MS, _RETRY_ONCE_SET_MS
-        return time_ms + taken_ms // 2
+        return None if time_ms is None else time_ms + taken_ms // 2
 
     def _ask(self, dns: str, now_ms: int) -> None:
         try:

@@ -4,6 +4,7 @@ import os
 import time
 
 from eewbox import heartbeat
+from eewbox.borrowing import borrow
 from eewbox.clock import Clock
 from eewbox.defaults import Settings
 from eewbox.net import tls, websocket
@@ -27,7 +28,7 @@ _PING_MS = const(15_000)
 _MAX_PAUSE_MS = const(30_000)
 _LASTING_MS = const(60_000)
 _SPARE_GATEWAY_MS = const(300_000)  # between handshakes that fail, while a gateway works
-_TURN_MS = const(10)  # of reading, while there is a sound to keep up or a gateway to listen to
+_TURN_MS = const(10)  # of reading, while there is an alarm to keep up or a gateway to listen to
 _LONG_TURN_MS = const(250)  # otherwise; a report for all of Japan then comes in with no pause
 _ANSWERS_MS = const(20_000)  # for the first queries of a connection, and one more
 
@@ -48,14 +49,10 @@ class WolfxLink:
         self._area = settings.area
         self._tsunami, self._megaquakes = _followers(settings)
         self._followers = [follower for follower in (self._tsunami, self._megaquakes) if follower]
-        self._paths = ["/" + path]
-        if self._followers:
-            from eewbox.translate.wolfx_subscription import paths
-
-            self._paths = paths("/" + path, [follower.feed for follower in self._followers])
-        self._wrong_paths = 0
+        self._path, self._wrong_paths = "/" + path, 0
         self._dialler = Dialler(self._host, int(port or _PORT), wifi, _MAX_PAUSE_MS, _LASTING_MS)
-        self._roots, self._reserve = tls.Roots(), reserve
+        self._reserve = reserve
+        self._root = self._next_root = 0  # in their file; when one fails, the next is tried
         self._connection: _Connection | None = None
         self._watch: Watch | None = None
         self._steady = False  # Wolfx has greeted the box, and does not keep hanging up
@@ -69,7 +66,7 @@ class WolfxLink:
 
     def step(self, view: View, clock: Clock, gateway: bool, now_ms: int) -> None:
         """Connect, a little at a time. `gateway` is whether another link works."""
-        self._turn_ms = _TURN_MS if view.sound or gateway else _LONG_TURN_MS
+        self._turn_ms = _TURN_MS if view.sound == "alarm" or gateway else _LONG_TURN_MS
         if self.up:
             return
         # A handshake freezes the box for seconds at a time. Nothing that it could bring outranks a sounding
@@ -89,7 +86,9 @@ class WolfxLink:
                 self._dial(view.time, clock, now_ms)
         except (Down, MemoryError) as error:
             shaking = self._connection is not None
-            another_root = error.args == ("certificate",) and self._roots.advance()
+            another_root = False
+            if error.args == ("certificate",):
+                self._root, another_root = self._next_root, self._next_root > 0
             if shaking and not another_root:
                 self._spare_until_ms = now_ms + _SPARE_GATEWAY_MS
             self._fail(error, now_ms)
@@ -101,12 +100,16 @@ class WolfxLink:
         if not wire:
             return
         try:
-            tls.set_rtc(date)
-            path = self._paths[self._wrong_paths % len(self._paths)]
+            path, trust = self._path, borrow("eewbox.net.tls_trust")
+            trust.set_rtc(date)
+            root, self._next_root = trust.read_root(self._root)
+            if feeds := [follower.feed for follower in self._followers]:
+                paths = borrow("eewbox.translate.wolfx_paths").paths(path, feeds)
+                path = paths[self._wrong_paths % len(paths)]
             client = websocket.Client(self._authority, path, os.urandom)
             watch = self._watch = self._watch or Watch(clock)
             stream = WolfxStream(self._area, watch, self._followers)
-            session = tls.Session(self._roots.load(), wire, self._host, self._reserve)
+            session = tls.Session(trust.trusting(root), wire, self._host, self._reserve)
             self._connection = _Connection(wire, session, client, stream, watch, now_ms)
         finally:
             if not self._connection:
@@ -135,11 +138,8 @@ class WolfxLink:
             telegrams.append(
                 heartbeat.encode(watch.feed_time_ms(now_ms), False, True, True, has_tsunami, notices)
             )
-            self._alive_until_ms, self._has_tsunami, self._lacks_notices = (
-                until_ms,
-                has_tsunami,
-                lacks_notices,
-            )
+            self._alive_until_ms = until_ms
+            self._has_tsunami, self._lacks_notices = has_tsunami, lacks_notices
         return b"".join(telegrams) if telegrams else b""
 
     def _listen(self, connection: "_Connection", telegrams: list[bytes], now_ms: int) -> None:
@@ -182,7 +182,7 @@ def _followers(settings: Settings) -> "tuple[Follower | None, Follower | None]":
 
         tsunami = Coast(settings.coast)
     if settings.nankai or settings.subsequent_quake:
-        from eewbox.translate.wolfx_special import Megaquakes
+        from eewbox.translate.wolfx_subscription import Megaquakes
 
         megaquakes = Megaquakes(settings)
     return tsunami, megaquakes
@@ -209,16 +209,15 @@ class _Connection:
     def shake(self, now_ms: int) -> None:
         if now_ms >= self._dead_ms:
             raise Down("silent")
-        self.secure = self._session.shake(self._request)
+        if self._session.shake(self._request):
+            self.secure, self._request = True, b""
 
     def read(self, telegrams: list[bytes], turn_ms: int, now_ms: int) -> None:
         client, stream, began = self.client, self.stream, time.ticks_ms()
         while data := self._session.read():
             for piece, last in client.feed(data):
-                if not stream.heartbeats:
-                    self.watch.expect_cached(
-                        now_ms
-                    )  # what comes before the greeting was not pushed to this box
+                if not stream.heartbeats:  # what comes before the greeting was not pushed to this box
+                    self.watch.expect_cached(now_ms)
                 if telegram := stream.feed(piece, last, now_ms):
                     telegrams.append(telegram)
             # The buzzer comes before the next message.

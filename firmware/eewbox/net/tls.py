@@ -2,65 +2,18 @@
 
 import io
 
-import machine
-import tls
-
-from eewbox import jst
 from eewbox.net.dial import Down, Wire
 from eewbox.net.tls_reserve import Reserve
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tls import SSLContext
+
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-ROOTS = "roots.der"  # certificates in DER, one after another
-_READ_BYTES = const(1024)
-
-_JST_S = const(9 * 3600)  # ahead of UTC
-_FIRST_WEEKDAY = const(2)  # the zero of jst was a Wednesday, and Monday is 0
-_DER_HEADER_BYTES = const(4)
+_IDLE_BYTES = const(256)  # read at once; a heartbeat fits
+_LONG_BYTES = const(2048)  # while a longer message is coming in
 _BAD_CERTIFICATE = range(-0x3080, -0x207F)  # mbedtls's errors from X.509
-
-
-def set_rtc(time: int) -> None:
-    """TLS checks a certificate's dates by the RTC, in UTC. A date, unlike seconds, suits either epoch."""
-    utc = time - _JST_S
-    year, month, day, hour, minute, second = jst.split(utc)
-    machine.RTC().datetime((year, month, day, (utc // jst.DAY + _FIRST_WEEKDAY) % 7, hour, minute, second, 0))
-
-
-def _trusting(root: bytes) -> tls.SSLContext:
-    context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
-    context.verify_mode = tls.CERT_REQUIRED  # type: ignore[attr-defined]  # the stubs lack it
-    context.load_verify_locations(root)
-    return context
-
-
-class Roots:
-    """Each root costs 2 kB of heap, so one is loaded at a time, and the next is tried if that one fails."""
-
-    def __init__(self) -> None:
-        self._at = self._next = 0  # in the file
-
-    def load(self) -> tls.SSLContext:
-        """Raises Down."""
-        self._next = 0
-        try:
-            with open(ROOTS, "rb") as file:
-                file.seek(self._at)
-                head = file.read(_DER_HEADER_BYTES)
-                if not head.startswith(b"\x30\x82"):  # a sequence, and then two bytes of length
-                    raise ValueError
-                _, _, high, low = head
-                root = head + file.read(high << 8 | low)
-                if file.read(1):
-                    self._next = self._at + len(root)
-            return _trusting(root)
-        except (OSError, ValueError):
-            raise Down("certificate")
-
-    def advance(self) -> bool:
-        """Return whether that was not the last."""
-        self._at = self._next
-        return self._at > 0
 
 
 class _Pipe(io.IOBase):
@@ -95,9 +48,9 @@ class _Pipe(io.IOBase):
 class Session:
     """Its methods raise Down, and it may run out of memory. The caller closes the Wire."""
 
-    def __init__(self, context: tls.SSLContext, wire: Wire, host: str, reserve: Reserve) -> None:
+    def __init__(self, context: "SSLContext", wire: Wire, host: str, reserve: Reserve) -> None:
         self._pipe = _Pipe(wire)
-        self._buffer = memoryview(bytearray(_READ_BYTES))
+        self._buffer = self._idle_buffer = memoryview(bytearray(_IDLE_BYTES))
         reserve.release()
         try:
             self._stream = context.wrap_socket(
@@ -132,7 +85,16 @@ class Session:
             count = 0
         if count == 0:
             raise Down("refused")
-        return self._buffer[:count] if count else None
+        if not count:
+            self._buffer = self._idle_buffer
+            return None
+        data = self._buffer[:count]
+        if count == _IDLE_BYTES:
+            try:
+                self._buffer = memoryview(bytearray(_LONG_BYTES))
+            except MemoryError:
+                pass  # it only takes longer
+        return data
 
     def write(self, data: bytes) -> None:
         try:

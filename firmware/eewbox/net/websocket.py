@@ -1,15 +1,12 @@
 """A WebSocket client (RFC 6455) with no I/O. Messages come out in pieces, so that none must fit in the heap."""
 
-import binascii
-import hashlib
+from eewbox.borrowing import borrow
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-_MAX_HEADER_BYTES = const(4096)  # the server's HTTP reply
 _MAX_FRAME_BYTES = const(1 << 20)
 
 CONTINUATION, TEXT, BINARY, CLOSE, PING, PONG = 0, 1, 2, 8, 9, 10
-_GUID = b"258EAFA5-E914-47DA-95CA-C5AB0DC85B11"
 
 # A frame opens with two bytes: the final bit and the kind, then the mask bit and the length.
 _HEADER_BYTES = const(2)
@@ -19,12 +16,12 @@ _MASK_BYTES = const(4)
 _SHORT = const(125)  # the longest payload whose length fits there, and the longest of a control frame
 _LENGTH_BYTES = {126: 2, 127: 8}  # these say that the length follows, in so many bytes
 _REASON_AT = const(2)  # in the payload of a close, after its code
-_KEY_BYTES = const(16)
-_ACCEPT = b"sec-websocket-accept:"
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+
+    from eewbox.net.websocket_upgrade import Upgrade
 
     Bytes = bytes | memoryview
     Pieces = list[tuple[Bytes, bool]]
@@ -39,12 +36,9 @@ class Client:
         self.no_such_path = False
         self.pongs = 0
         self._random = random
-        key = _base64(random(_KEY_BYTES))
-        self._accept = _base64(hashlib.sha1(key + _GUID).digest())
-        self._unsent = (
-            "GET %s HTTP/1.1\r\nHost: %s\r\nUser-Agent: eewbox\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
-            "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: %s\r\n\r\n" % (path, host, key.decode())
-        ).encode()
+        upgrade = borrow("eewbox.net.websocket_upgrade").Upgrade(host, path, random)
+        self._upgrade: Upgrade | None = upgrade  # until it has been answered
+        self._unsent: bytes = upgrade.request
         self._buffer = b""
         self._left = 0  # of the payload of the frame in progress
         self._in_message = self._final = False
@@ -69,7 +63,7 @@ class Client:
             return pieces
         self._buffer += data
         try:
-            if self.opened or self._read_reply():
+            if not self._upgrade or self._read_reply(self._upgrade):
                 while self._left or self._read_header(pieces):
                     if self._left:
                         if not self._buffer:
@@ -81,24 +75,14 @@ class Client:
             self.ended, self._buffer = error.args[0], b""
         return pieces
 
-    def _read_reply(self) -> bool:
-        end = self._buffer.find(b"\r\n\r\n", 0, _MAX_HEADER_BYTES)
-        if end < 0:
-            if len(self._buffer) >= _MAX_HEADER_BYTES:
-                raise ValueError("the reply is too long")
-            return False
-        lines = self._buffer[:end].split(b"\r\n")
-        status = lines[0].split()[1:2]  # of "HTTP/1.1 101 Switching Protocols"
-        if status != [b"101"]:
-            self.no_such_path = status in ([b"400"], [b"404"])
-            raise ValueError("the server does not switch to WebSocket")
-        if not any(
-            line.lower().startswith(_ACCEPT) and line[len(_ACCEPT) :].strip() == self._accept
-            for line in lines
-        ):
-            raise ValueError("the reply is not to our request")
-        self._buffer, self.opened = self._buffer[end + len(b"\r\n\r\n") :], True
-        return True
+    def _read_reply(self, upgrade: "Upgrade") -> bool:
+        try:
+            length = upgrade.read_reply(self._buffer)
+        finally:
+            self.no_such_path = upgrade.no_such_path
+        if length:
+            self._buffer, self._upgrade, self.opened = self._buffer[length:], None, True
+        return self.opened
 
     def _read_header(self, pieces: "Pieces") -> bool:
         """Take a data frame's header or a whole control frame, if it is all here."""
@@ -137,7 +121,3 @@ class Client:
         else:
             self.send(CLOSE, payload[:_REASON_AT] if len(payload) >= _REASON_AT else b"")
             raise ValueError("the server has closed")
-
-
-def _base64(data: bytes) -> bytes:
-    return binascii.b2a_base64(data).strip()

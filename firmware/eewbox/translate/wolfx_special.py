@@ -3,18 +3,12 @@
 from eewbox import heartbeat, notice
 from eewbox.telegram import Telegram
 from eewbox.translate import compose, wolfx
-from eewbox.translate.wolfx_subscription import Follower, heading, is_other_event
+from eewbox.translate.wolfx_bulletin import heading, is_other_event
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from eewbox.defaults import Settings
-    from eewbox.translate.skim import Reading, Skimmer
     from eewbox.translate.wolfx import Json
-
-const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
-
-FEED = "jma_special_eq"
-HOLDS_MS = const(600_000)  # a change is pushed, and asking again only shows that the feed still answers
 
 # A Nankai Trough bulletin's keyword, and failing that its code.
 _KEYWORDS = (("調査中", "G1"), ("注意", "G2"), ("警戒", "G3"), ("調査終了", "G0"))
@@ -37,41 +31,15 @@ def translate(report: "Json") -> bytes:
     return compose.telegram(kind, heartbeat.OFFICE, "live", cancelled, issued, ["G0" if cancelled else grade])
 
 
-class Megaquakes(Follower):
-    """Follows both kinds of notice."""
-
-    def __init__(self, settings: "Settings") -> None:
-        super().__init__(FEED, {"reports": _read_reports})
-        self._settings = settings
-        self._told: dict[str, tuple[bytes, list[str]]] = {}  # by product: its telegram and event IDs
-
-    def take(self, message: "Json", now: int, now_ms: int) -> bytes:
-        telegrams, whole = b"", True
-        for report in message["reports"]:
-            try:
-                telegrams += self._news(report, now)
-            except ValueError:  # which must not cost the other kind its notice
-                whole = False
-        if whole:
-            self.until_ms = now_ms + HOLDS_MS
-        else:
-            self.doubt(now_ms)
-        return telegrams
-
-    def _news(self, report: "Json", now: int) -> bytes:
-        telegram = translate(report)
-        shown = notice.decode(Telegram(telegram), self._settings) if telegram else None
-        if not shown or (shown.until and shown.until <= now):  # Wolfx keeps the last one, however old
-            return b""
-        _, event_ids = heading(report)
-        told, told_ids = self._told.get(report["product"], (b"", []))
-        if telegram == told or (shown.cancelled and is_other_event(event_ids, told_ids)):
-            return b""
-        self._told[report["product"]] = telegram, event_ids
-        return telegram
-
-
-def _read_reports(skimmer: "Skimmer") -> "Reading":
-    return skimmer.read_array(
-        dict.fromkeys(("product", "time", "issuedAt", "status", "eventIds", "code", "label"))
-    )
+def news(report: "Json", settings: "Settings", told: dict[str, tuple[bytes, list[str]]], now: int) -> bytes:
+    """The same, if a box should have it. `told` keeps the last telegram and event IDs of each product."""
+    telegram = translate(report)
+    shown = notice.decode(Telegram(telegram), settings) if telegram else None
+    if not shown or (shown.until and shown.until <= now):  # Wolfx keeps the last one, however old
+        return b""
+    _, event_ids = heading(report)
+    last, last_ids = told.get(report["product"], (b"", []))
+    if telegram == last or (shown.cancelled and is_other_event(event_ids, last_ids)):
+        return b""
+    told[report["product"]] = telegram, event_ids
+    return telegram

@@ -1,54 +1,23 @@
-"""What Wolfx's feeds of notices share: the way to them, their times, and when to ask for them again."""
+"""How long a message of Wolfx's feeds of notices holds, and when to ask for another."""
 
-from eewbox.translate import wolfx
+from eewbox.borrowing import borrow
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from eewbox.translate.skim import Plan
+    from eewbox.defaults import Settings
+    from eewbox.translate.skim import Plan, Reading, Skimmer
     from eewbox.translate.wolfx import Json
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
-_UNUSED = "sc_eew,fj_eew,cq_eew,cenc_eew,cenc_eqlist,jma_eqlist"
-_JST_S = const(9 * 3600)  # ahead of UTC
-_SECONDS_END = const(19)  # in 2030-01-01T03:00:00.000Z
+SPECIAL = "jma_special_eq"  # the feed of Nankai Trough and subsequent-quake bulletins
+SPECIAL_HOLDS_MS = const(
+    600_000
+)  # a change is pushed, and asking again only shows that the feed still answers
 
 _EARLY_MS = const(30_000)  # leaves time for three queries
 _MIN_GAP_MS = const(10_000)
 _MAX_GAP_MS = const(60_000)
-
-
-def paths(path: str, feeds: list[str]) -> list[str]:
-    """Wolfx allows one connection, so /jma_eew stands for that feed and these. The best way comes first.
-
-    Wolfx refuses to exclude a feed that it has retired, and a mirror may have nothing but /jma_eew.
-    """
-    if not path.endswith("/" + wolfx.FEED):
-        return [path]
-    merged = path[: -len(wolfx.FEED)] + "all_eew"
-    unused = [_UNUSED] + [feed for feed in ("jma_tsunami", "jma_special_eq") if feed not in feeds]
-    return [merged + "?exclude=" + ",".join(unused), merged, path]
-
-
-def read_utc(value: object) -> int | None:
-    text = str(value)
-    time = wolfx.read_time(text[:_SECONDS_END].replace("-", "").replace("T", ""))
-    return time + _JST_S if time is not None and (text.endswith("Z") or text.endswith("+00:00")) else None
-
-
-def heading(report: "Json") -> tuple[int, list[str]]:
-    """A bulletin's issue time and event IDs. Raises ValueError.
-
-    `time` is cut to the minute. `issuedAt`, where there is one, is the time by which other feeds know it.
-    """
-    issued = read_utc(report.get("issuedAt") or report.get("time"))
-    if issued is None:
-        raise ValueError("a report has no time")
-    return issued, [str(event_id) for event_id in report.get("eventIds") or ()]
-
-
-def is_other_event(event_ids: list[str], others: list[str]) -> bool:
-    return bool(event_ids and others) and not any(event_id in others for event_id in event_ids)
 
 
 class Subscription:
@@ -89,3 +58,31 @@ class Follower(Subscription):
     def take(self, message: "Json", now: int, now_ms: int) -> bytes:
         """The telegrams for what is new in a message. `now` is by Wolfx's clock. Raises ValueError."""
         raise NotImplementedError
+
+
+class Megaquakes(Follower):
+    """Follows Nankai Trough and subsequent-quake notices. They can wait, so their reader is borrowed."""
+
+    def __init__(self, settings: "Settings") -> None:
+        super().__init__(SPECIAL, {"reports": _read_reports})
+        self._settings = settings
+        self._told: dict[str, tuple[bytes, list[str]]] = {}
+
+    def take(self, message: "Json", now: int, now_ms: int) -> bytes:
+        telegrams, whole, news = b"", True, borrow("eewbox.translate.wolfx_special").news
+        for report in message["reports"]:
+            try:
+                telegrams += news(report, self._settings, self._told, now)
+            except ValueError:  # which must not cost the other kind its notice
+                whole = False
+        if whole:
+            self.until_ms = now_ms + SPECIAL_HOLDS_MS
+        else:
+            self.doubt(now_ms)
+        return telegrams
+
+
+def _read_reports(skimmer: "Skimmer") -> "Reading":
+    return skimmer.read_array(
+        dict.fromkeys(("product", "time", "issuedAt", "status", "eventIds", "code", "label"))
+    )

@@ -4,7 +4,8 @@ from eewbox import heartbeat, jst
 from eewbox.notice import TSUNAMI_GRADES
 from eewbox.translate import compose, wolfx
 from eewbox.translate.skim import spellings
-from eewbox.translate.wolfx_subscription import Follower, heading, is_other_event, read_utc
+from eewbox.translate.wolfx_bulletin import heading, is_other_event, read_utc
+from eewbox.translate.wolfx_subscription import Follower
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -21,13 +21,20 @@ from support.wolfx_notices import (
 TSUNAMI, SPECIAL = b"query_jmatsunami", b"query_jmaspecialeq"
 DEAF = {"tsunami_feed": ""}
 UNUSED = "/all_eew?exclude=sc_eew,fj_eew,cq_eew,cenc_eew,cenc_eqlist,jma_eqlist"
-LOADED = "import sys\nbox.damaged = sum('wolfx_%s' in name for name in sys.modules)"
 
 
 def coastal(box, tsunami=calm, **options):
     """As a released box has its settings: with a coast, and /jma_eew."""
     answers = {TSUNAMI: lambda: tsunami(box.ms // 1000), SPECIAL: special}
     return connected(box, settings={"coast": "220"}, answers=answers, **options)
+
+
+def loaded(box, *modules):
+    """Those of them that the box holds."""
+    box.turn(
+        code=f"import sys\nbox.damaged = [name for name in {modules} if 'eewbox.' + name in sys.modules]"
+    )
+    return box["damaged"]
 
 
 def grades(box):
@@ -126,16 +133,15 @@ def test_an_inland_box_gets_the_other_notices_and_says_when_it_cannot(box):
     assert live(box, peer, 25) == 0 and box["notices_down"] and (1, TSUNAMI) not in peer.frames
     peer.say(special(nankai(20, "調査終了", "190")))
     box.shows(notices=[], notices_down=False)
-    box.turn(code=LOADED % "tsunami")
-    assert box["damaged"] == 0
+    passing = ("net.ntp", "net.tls_trust", "net.websocket_upgrade", "translate.wolfx_special")
+    assert loaded(box, "net.tls", "translate.wolfx_tsunami", *passing) == ["net.tls"]
 
 
 def test_a_box_that_shows_no_notices_keeps_to_the_one_feed(box):
     peer = connected(box, settings={"nankai": "false", "subsequent_quake": "false"}).peers[0]
     box.run(5)
     assert (peer.path, peer.frames) == ("/jma_eew", [QUERY])
-    box.turn(code=LOADED % "subscription")
-    assert box["damaged"] == 0
+    assert not loaded(box, "translate.wolfx_subscription")
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ from support.wolfx_notices import (
 SOURCE = """
 from eewbox import settings
 from eewbox.clock import Clock
-from eewbox.translate.wolfx_special import Megaquakes
+from eewbox.translate.wolfx_subscription import Megaquakes
 from eewbox.translate.wolfx_stream import WolfxStream
 from eewbox.translate.wolfx_tsunami import Coast
 from eewbox.translate.wolfx_watch import Watch

@@ -9,7 +9,9 @@ from yarl import URL
 
 from eewbox import jst
 from eewbox.translate import wolfx, wolfx_special, wolfx_tsunami
-from eewbox.translate.wolfx_subscription import Subscription, heading, paths
+from eewbox.translate.wolfx_bulletin import heading
+from eewbox.translate.wolfx_paths import paths
+from eewbox.translate.wolfx_subscription import SPECIAL, SPECIAL_HOLDS_MS, Subscription
 from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds import feed, web
 from eewbox_host.gateway.feeds.feed import Feed, Options
@@ -32,7 +34,7 @@ class Wolfx(Feed):
 
     def __init__(self, url: str, options: Options) -> None:
         super().__init__(url, options)
-        self._paths = paths(self.url.raw_path_qs, [wolfx_tsunami.FEED, wolfx_special.FEED])
+        self._paths = paths(self.url.raw_path_qs, [wolfx_tsunami.FEED, SPECIAL])
         self._wrong_paths = 0
 
     async def listen(self) -> None:
@@ -51,7 +53,7 @@ class Wolfx(Feed):
         self._clock_zero = 0.0  # Wolfx's time, less the steady clock
         self._last: Bulletin | None = None  # the newest report on this connection
         self._notices: dict[str | None, Bulletin] = {}  # and the last of each other type
-        self._tsunami, self._special = Subscription(wolfx_tsunami.FEED), Subscription(wolfx_special.FEED)
+        self._tsunami, self._special = Subscription(wolfx_tsunami.FEED), Subscription(SPECIAL)
         self._holds = False  # the last snapshot has been believed, and has not run out
         self.meanwhile(self.keep_up(self._ask_for_report, topics=EEW))
         await asyncio.sleep(0)  # so that the query goes first
@@ -85,7 +87,7 @@ class Wolfx(Feed):
             self._take_report(message, item)
         elif kind == wolfx_tsunami.FEED and self._timed.is_set():  # until then, nothing can judge it
             self._take_snapshot(message, item)
-        elif kind == wolfx_special.FEED:
+        elif kind == SPECIAL:
             self._take_special(message, item)
 
     # --- Notices
@@ -152,7 +154,7 @@ class Wolfx(Feed):
                     )
                 unread -= 1
         if not unread:
-            self._special.until_ms = _steady_ms() + wolfx_special.HOLDS_MS
+            self._special.until_ms = _steady_ms() + SPECIAL_HOLDS_MS
 
     def _deliver_notice(self, bulletin: Bulletin) -> None:
         """Pushed or not, a message repeats the last bulletin, however old."""
