@@ -5,6 +5,7 @@ import itertools
 import pytest
 import trustme
 
+from cases import satellite
 from support.servers import frame, wolfx_heartbeat, wolfx_report
 from support.standalone import QUERY, beside_a_gateway, connected, live, start
 from support.wolfx_notices import (
@@ -21,6 +22,11 @@ from support.wolfx_notices import (
 TSUNAMI, SPECIAL = b"query_jmatsunami", b"query_jmaspecialeq"
 DEAF = {"tsunami_feed": ""}
 UNUSED = "/all_eew?exclude=sc_eew,fj_eew,cq_eew,cenc_eew,cenc_eqlist,jma_eqlist"
+LINK = """
+name, silence_ms, trouble, waiting = "qzss", 0, "", []
+def read(now_ms):
+    return waiting.pop() if waiting else b""
+"""
 
 
 def coastal(box, tsunami=calm, **options):
@@ -114,6 +120,31 @@ def test_a_new_connection_asks_at_once_for_what_it_may_have_missed(box):
     now_out.append(True)
     server.peers[0].send(frame(8, b""))
     box.shows(sound="tsunami")
+
+
+def test_beside_the_satellite_a_warning_sounds_once_and_wolfx_says_what_is_left_of_it(box):
+    def hears(telegram):
+        box.turn(code=f"import second_link\nsecond_link.waiting.append({telegram!r})")
+
+    (box.folder / "second_link.py").write_text(LINK)
+    peer = coastal(box).peers[0]
+    box.turn(
+        code=f"import sys\nsys.path.append({str(box.folder)!r})\nimport second_link\nbox.add_link(second_link)"
+    )
+    box.shows(faults={})
+    peer.say(snapshot(5, 5))
+    hears(satellite.coast(0, satellite.WARNING))
+    peer.say(snapshot(6, 5))
+    box.run(1)
+    hears(satellite.coast(60, satellite.LIFTED))
+    peer.say(snapshot(7, 5))
+    box.run(1)
+    assert (grades(box), box["sounds_started"]) == (["advisory"], 1)
+    peer.say(snapshot(8, 75, {"220": "forecast"}))
+    box.shows(notices=[])
+    hears(satellite.coast(60, satellite.LIFTED))
+    box.run(1)
+    assert not grades(box)
 
 
 def test_long_messages_cost_nothing_that_follows_them(box):
