@@ -186,7 +186,16 @@ class Report(Telegram):
             self._lists_end, self.rows_at = at - 1, at + _FORECAST.width
         elif heading and self.cancelled:
             event, _, _, latitude, longitude, depth, _ = heading
-            self.body = [event, b"NCN/00", b"", b"", b"///", latitude, longitude, depth] + _NO_FORECAST
+            self.body = [
+                event,
+                b"NCN/00",
+                b"",
+                b"",
+                b"///",
+                latitude,
+                longitude,
+                depth,
+            ] + _NO_FORECAST.split()
             self._lists_end = self.rows_at = len(code)
         else:
             raise Damaged("NCP", "it is missing")
@@ -278,7 +287,7 @@ class Report(Telegram):
         return listing.lists(self.code[self._lists_at : self._lists_end]) if self.heading else {}
 
 
-_NO_FORECAST = [b"//", b"//", b"RK/////", b"RT/////", b"RC/////"]  # type 48 has no forecast body
+_NO_FORECAST = b"// // RK///// RT///// RC/////"  # type 48 has no forecast body
 
 
 def is_prose(code: bytes) -> bool:

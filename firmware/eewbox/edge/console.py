@@ -38,7 +38,7 @@ class Console:
         self._poll, self._read_into = readable.ipoll, sys.stdin.buffer.readinto  # binding one allocates
         self._writable.register(sys.stdout, select.POLLOUT)
         self._byte = bytearray(1)
-        self._received = bytearray(_READ_BYTES)
+        self._received: bytearray | None = None  # a box on a wall may never need it
         self._records: list[Record] = []
         self._dropped = 0
         # This ends any line that a restart cut short.
@@ -53,7 +53,8 @@ class Console:
     def _read_waiting(self, now_ms: int) -> bytes:
         """A byte at a time: a longer read waits until it has them all, and nothing says how many there are."""
         poll, read_into = self._poll, self._read_into
-        byte, received, count = self._byte, self._received, 0
+        received = self._received = self._received or bytearray(_READ_BYTES)
+        byte, count = self._byte, 0
         while count < _READ_BYTES:
             for _ in poll(0):
                 break
