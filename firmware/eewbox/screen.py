@@ -104,4 +104,4 @@ def draw(frame: bytearray, scene: "Scene") -> "Iterator[None]":
     page = pages.Page(*arguments)
     yield from compose(page, *values)
     yield
-    page.copy_to(frame)
+    frame[:] = page.pixels

@@ -1,12 +1,16 @@
 """Bitmaps and text on a 128x64 picture, from the glyphs that tools/make_glyphs.py keeps in flash.
 
-Each page (eight rows) is one long integer, a byte a column, so that shifting and masking move a whole strip
-at the speed of C on either interpreter. Everything is drawn by exclusive or, so text on a band is inverse.
+A page is eight rows, with a byte for each column, as the OLED takes it.
 The generators yield between reads of flash, which is where the time goes.
 """
 
 from eewbox.tables import names
 from eewbox.tables.store import Store
+
+try:
+    from framebuf import MONO_VLSB, FrameBuffer
+except ImportError:
+    from eewbox.display.cpython_framebuf import MONO_VLSB, FrameBuffer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,8 +25,8 @@ WIDTH, HEIGHT = 128, 64
 LINE = 13  # from one line of text to the next
 GLYPHS = Store("glyphs.bin", read_often=True)
 
-_ONES = int.from_bytes(b"\x01" * WIDTH, "little")
 _COLUMNS = const(0)  # a bitmap's first byte is its width, and its pages follow
+_DARK = const(0)  # pixels of a bitmap that leave the picture as it is
 _READS_A_TURN = const(3)
 _UNREADABLE = b"\x06\xfc\xfc\xfc\xfc\xfc\x00\x03\x03\x03\x03\x03\x00"  # a solid block
 _SPACE = b"\x03" + bytes(6)
@@ -68,7 +72,8 @@ class Canvas:
     def __init__(self, language: str) -> None:
         self.language = language
         self.x = self.y = 0  # added to every position
-        self._pages = [0] * (HEIGHT // 8)
+        self.pixels = bytearray(WIDTH * HEIGHT // 8)
+        self._picture = FrameBuffer(self.pixels, WIDTH, HEIGHT, MONO_VLSB)
 
     def has_phrase(self, key: str) -> bool:
         return _bitmap(self.language + ":" + key) is not None
@@ -113,41 +118,25 @@ class Canvas:
 
     def put(self, bitmaps: "Sequence[bytes]", x: int, y: int, room: int = 0) -> int:
         """Draw bitmaps of one height side by side, centred in `room` if that is given. Return the next x."""
-        across = width(bitmaps)
-        x += max(room - across, 0) // 2
-        left, (first, down) = x + self.x, divmod(y + self.y, 8)
-        # The strips stay narrow until they are placed: a page's width of garbage for each step would fill the heap.
-        shown = max(min(across, WIDTH - left), 0)
-        stays = (_ONES >> 8 * (WIDTH - shown)) * (0xFF << down & 0xFF)
-        spilt = page = 0
-        for page in range(max([(len(bitmap) - 1) // bitmap[_COLUMNS] for bitmap in bitmaps] + [0])):
-            strip = b"".join(
-                [
-                    b[1 + page * b[_COLUMNS] : 1 + (page + 1) * b[_COLUMNS]] or bytes(b[_COLUMNS])
-                    for b in bitmaps
-                ]
-            )
-            bits = int.from_bytes(strip if shown == across else strip[:shown], "little")
-            if down:
-                bits <<= down
-                upper = bits & stays
-                bits, spilt = upper | spilt, (bits ^ upper) >> 8
-            self._flip(first + page, bits << 8 * left)
-        self._flip(first + page + 1, spilt << 8 * left)
-        return x + across
+        x += max(room - width(bitmaps), 0) // 2
+        for bitmap in bitmaps:
+            across = bitmap[_COLUMNS]
+            pages = memoryview(bytearray(bitmap))[
+                1:
+            ]  # before 1.25, MicroPython takes only what it could write to
+            source = FrameBuffer(pages, across, len(pages) // across * 8, MONO_VLSB)
+            self._picture.blit(source, x + self.x, y + self.y, _DARK)
+            x += across
+        return x
 
     def band(self, x: int, y: int, across: int, down: int) -> None:
-        """Invert a rectangle."""
-        strip = _ONES >> 8 * (WIDTH - across) << 8 * (x + self.x)
-        y += self.y
-        for page in range(y // 8, (y + down + 7) // 8):
-            top, bottom = max(y - 8 * page, 0), min(y + down - 8 * page, 8)
-            self._flip(page, strip * ((1 << bottom) - (1 << top)))
-
-    def _flip(self, page: int, bits: int) -> None:
-        if bits and page < HEIGHT // 8:
-            self._pages[page] ^= bits
-
-    def copy_to(self, frame: bytearray) -> None:
-        for page, bits in enumerate(self._pages):
-            frame[page * WIDTH : (page + 1) * WIDTH] = bits.to_bytes(WIDTH, "little")
+        """Invert a rectangle, and so what has been put there. A long integer does a whole strip at once."""
+        x, y = x + self.x, y + self.y
+        across = min(across, WIDTH - x)
+        ones = int.from_bytes(b"\x01" * across, "little")
+        for page in range(y // 8, min(y + down + 7, HEIGHT) // 8):
+            top, bottom, at = max(y - 8 * page, 0), min(y + down - 8 * page, 8), page * WIDTH + x
+            strip = int.from_bytes(self.pixels[at : at + across], "little") ^ ones * (
+                (1 << bottom) - (1 << top)
+            )
+            self.pixels[at : at + across] = strip.to_bytes(across, "little")

@@ -39,11 +39,11 @@ def draw(scenes, language, monkeypatch):
         alone = canvas.Canvas(language)
         put(alone, bitmaps, 0, 0)
         end = put(self, bitmaps, x, y, room)
-        lit = [(page, bits) for page, bits in enumerate(alone._pages) if bits]
+        lit = [(*divmod(at, 128), bits) for at, bits in enumerate(alone.pixels) if bits]
         if lit:
-            rows = [page * 8 + row for page, bits in lit for row in range(8) if bits & canvas._ONES << row]
+            rows = sorted(page * 8 + row for page, _, bits in lit for row in range(8) if bits >> row & 1)
             left = end - canvas.width(bitmaps) + self.x
-            right = left + max((bits.bit_length() + 7) // 8 for _, bits in lit)
+            right = left + max(column for _, column, _ in lit) + 1
             box = (left, y + self.y + rows[0], right, y + self.y + rows[-1] + 1)
             assert canvas.width(bitmaps) <= 128 and box[2] <= 128 and box[3] <= 64, box
             for other in boxes:
