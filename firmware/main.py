@@ -14,11 +14,9 @@ try:
     built.idle_outputs()
     del built
 
-    from eewbox.edge import start, unload
+    from eewbox.borrowing import borrow
 
-    loop, watchdog, serial, anchor = start.assemble()
-    del start
-    unload("eewbox.edge.start")
+    loop, watchdog, serial, anchor = borrow("eewbox.edge.start").assemble()
     loop.run(watchdog, serial)  # which returns only when a host asks for the REPL
 finally:
     micropython.kbd_intr(3)

@@ -5,7 +5,7 @@ happens: it waits in memory until the box is calm and its links are quiet.
 """
 
 from eewbox import jst
-from eewbox.edge import unload
+from eewbox.borrowing import borrow
 from eewbox.view import IDLE
 
 TYPE_CHECKING = False
@@ -26,16 +26,8 @@ _FAULT_INTERVAL_MS = const(600_000)  # if only faults are
 _NOTICE_INTERVAL_MS = const(5000)
 _FIRST_WRITE_MS = const(3000)
 
+_FILES = "eewbox.edge.journal_files"
 _ALERT = ("level", "intensity", "or_more", "estimated", "drill", "event_id", "notices")
-
-
-def _files() -> "Any":
-    """The code that reads and writes is needed for moments, so it leaves the heap again when its caller is done."""
-    from eewbox.edge import journal_files
-
-    unload("eewbox.edge.journal_files")
-    unload("eewbox.saved_notices")
-    return journal_files
 
 
 class Journal:
@@ -49,11 +41,11 @@ class Journal:
 
     def restore(self) -> None:
         """Put back the notices that were in force, unless the settings that chose them have changed."""
-        _files().restore_notices(self._box)
+        borrow(_FILES).restore_notices(self._box)
 
     def entries(self) -> "Iterator[Record]":
         """The log, oldest first, with what has not been written yet."""
-        yield from _files().read_log()
+        yield from borrow(_FILES).read_log()
         yield from self._waiting[:]
 
     def observe(self, record: "Record") -> None:
@@ -111,9 +103,9 @@ class Journal:
             self._save_log()
 
     def _save_notices(self) -> None:
-        _files().save_notices(self._box)
+        borrow(_FILES).save_notices(self._box)
         self._revision = self._box.alerts.noticeboard.revision
 
     def _save_log(self) -> None:
-        _files().save_log(self._waiting)
+        borrow(_FILES).save_log(self._waiting)
         self._waiting = []

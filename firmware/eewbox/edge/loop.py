@@ -133,9 +133,9 @@ class Loop:
         drawing = self._step_oled(now_ms)
         try:
             if self._asked is not None:
+                asked, self._asked = self._asked, None  # first, so that a failure is not repeated each turn
                 from eewbox.edge import answers
 
-                asked, self._asked = self._asked, None
                 self._console.say(answers.status(self._box, self._board, self._restart, asked, now_ms))
             self._console.step(now_ms)
         except Exception as error:

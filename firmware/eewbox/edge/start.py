@@ -9,7 +9,7 @@ import sys
 
 from machine import PWRON_RESET, WDT, WDT_RESET, reset_cause
 
-from eewbox.edge import restart, unload
+from eewbox.edge import restart
 from eewbox.health import SILENCE_MS
 
 TYPE_CHECKING = False
@@ -35,6 +35,14 @@ class _NoNetwork:
 
     def read(self, now_ms: int) -> bytes:
         return b""
+
+
+def _unload(name: str) -> None:
+    """A module that has done its work gives its heap to what is loaded next."""
+    del sys.modules[name]
+    if "." in name:
+        package, module = name.rsplit(".", 1)
+        delattr(sys.modules[package], module)
 
 
 def _restart_cause() -> tuple[str, str]:
@@ -70,7 +78,7 @@ def assemble() -> "tuple[Loop, WDT, list[Console | UartLink], object]":
 
         anchor, threshold = esp32_heap.grow()
         del esp32_heap
-        unload("eewbox.edge.esp32_heap")
+        _unload("eewbox.edge.esp32_heap")
 
     from eewbox.edge import built, setup
     from eewbox.tables import store
@@ -80,7 +88,7 @@ def assemble() -> "tuple[Loop, WDT, list[Console | UartLink], object]":
     store.damaged += built.damaged_files()
     del built, setup
     for name in ("eewbox.edge.built", "eewbox.edge.setup", "eewbox.edge.pins", "eewbox.settings", "board"):
-        unload(name)
+        _unload(name)
 
     # An ESP32 reads its flash slowly, so the firmware is loaded in parts, each after those that it imports.
     for name in ("eewbox.event", "eewbox.alert", "eewbox.screen", "eewbox.box", "eewbox.edge.loop"):
@@ -108,7 +116,7 @@ def assemble() -> "tuple[Loop, WDT, list[Console | UartLink], object]":
     cause, detail = _restart_cause()
     watchdog.feed()
     box = Box(settings, hardware, links, cause)
-    unload("eewbox.whereabouts")
+    _unload("eewbox.whereabouts")
     box.part_faults = hardware.faults
     loop = Loop(board, box, hardware, console, network)
     loop.begin(cause, detail)
