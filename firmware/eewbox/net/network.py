@@ -1,5 +1,6 @@
-"""All that the box does over Wi-Fi. Each part is imported only if the settings use it, to spare the heap."""
+"""All that the box does over Wi-Fi."""
 
+from eewbox.borrowing import borrow
 from eewbox.defaults import Settings
 
 TYPE_CHECKING = False
@@ -21,43 +22,14 @@ class Network:
     """Give `links` to the Box, and call `step` each turn."""
 
     def __init__(self, settings: Settings) -> None:
-        self.links: list[Any] = []  # each a box.Link that also has `up`
-        self._wifi: Wifi | None = None
+        self.links: list[Any]  # each a box.Link that also has `up`
+        self._wifi: Wifi | None
+        self._wolfx: WolfxLink | None
+        self._wifi, self.links, self._wolfx = borrow("eewbox.net.links").make(settings)
         self._ntp_server, self._ntp_due_ms, self._had_time = settings.ntp_server, 0, False
         self._ntp: Ntp | None = None  # only while it asks
-        self._wolfx: WolfxLink | None = None
         self._told = ""
         self._keyed = bool(settings.servers and settings.key)
-        if not settings.wifi_ssid:
-            return
-        reserve = None
-        if settings.wolfx_url:
-            from eewbox.net.tls_reserve import Reserve
-
-            reserve = Reserve()  # before the imports below cut the heap up
-        from eewbox.net import wifi
-
-        self._wifi = wifi.Wifi(settings.wifi_ssid, settings.wifi_password)
-        if settings.servers:
-            from eewbox.site import Site
-
-            stations = Site(settings).stations
-            for host, port in settings.servers:
-                if settings.key:
-                    from eewbox.net.keyed_link import KeyedLink
-
-                    self.links.append(
-                        KeyedLink(host, port, settings.key, stations, self._wifi, settings.area)
-                    )
-                else:
-                    from eewbox.net.plain_link import PlainLink
-
-                    self.links.append(PlainLink(host, port, stations, self._wifi))
-        if settings.wolfx_url and reserve:
-            from eewbox.net import standalone
-
-            self._wolfx = standalone.WolfxLink(settings, self._wifi, reserve)
-            self.links.append(self._wolfx)
 
     def step(self, box: "Box", now_ms: int) -> None:
         if not self._wifi:
@@ -73,8 +45,6 @@ class Network:
             for observer in box.observers:
                 observer(failure if self._told else {"record": "recovery", "part": "wifi"})
         if self._ntp_server and not self._ntp and now_ms >= self._ntp_due_ms:
-            from eewbox.borrowing import borrow
-
             self._ntp_due_ms = now_ms + _RELOAD_MS
             self._ntp = borrow("eewbox.net.ntp").Ntp(self._ntp_server, self._had_time)
         time_ms = self._ntp.step(self._wifi.dns, now_ms) if self._ntp and self._wifi.up else None
