@@ -16,6 +16,8 @@ _NUMBERED = (b"35", b"36", b"37", b"47", b"61")  # the rest are told apart by th
 
 
 class Sender:
+    satellite = False  # there are reports from QZSS to come, for which the box must be ready from the first
+
     def __init__(self, box: Console, timeout: float, show: Callable[[Record], None]) -> None:
         self._box, self._timeout, self._show = box, timeout, show
         self.status = box.status(timeout)
@@ -55,7 +57,10 @@ class Sender:
             if self.now >= self._beat_at:
                 self._beat_at = self.now + heartbeat.INTERVAL_MS / 1000
                 # It does not vouch: nobody has checked this computer's clock.
-                self._box.write(heartbeat.encode(int(self.now * 1000), False, None, None, None))
+                beat = heartbeat.encode(
+                    int(self.now * 1000), False, None, None, None, satellite=self.satellite
+                )
+                self._box.write(beat)
             for record in self._box.records(min(end, self._beat_at) - self.now):
                 if record["record"] != "status":
                     self._show(record)

@@ -1,4 +1,5 @@
 import argparse
+from pathlib import Path
 
 from eewbox_host.bench import console, port
 from eewbox_host.bench.send import Sender
@@ -44,6 +45,7 @@ def run(args: argparse.Namespace) -> int:
             complain(console.NO_ANSWER.format(url) + " Sending all the same")
         area = (sender.status or {}).get("area") or demo.AREA
         deliveries = _demo(str(area)) if args.demo else reading.deliveries(args.files, refuse)
+        sender.satellite = _from_satellite(args.files)
         count = sender.play(deliveries, args.live, args.gap)
         sender.follow(args.seconds)
     if not sender.answers:
@@ -51,6 +53,12 @@ def run(args: argparse.Namespace) -> int:
     if not count and not refusals:
         complain("nothing in these files is meant for a box")
     return 1 if refusals else 0
+
+
+def _from_satellite(paths: list[str]) -> bool:
+    """Whether any of these has a report from QZSS. A pipe can be read only once, so it is not asked."""
+    files = [path for path in map(Path, paths) if path.is_file() or path.is_dir()]
+    return any(b"QZSS 9999" in delivery.data for delivery in reading.deliveries(files, lambda _: None))
 
 
 def _demo(area: str) -> list[reading.Delivery]:

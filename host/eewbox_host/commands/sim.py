@@ -7,7 +7,7 @@ from itertools import chain
 
 from eewbox.settings import Settings
 from eewbox_host.drills import demo
-from eewbox_host.errors import Refusals, UsageError
+from eewbox_host.errors import Refusals, UsageError, complain
 from eewbox_host.settings import owner_settings
 from eewbox_host.simulator import gateway_client, viewers
 from eewbox_host.simulator.virtual_box import Record, Simulator
@@ -56,6 +56,8 @@ def run(args: argparse.Namespace) -> int:
             simulator = Simulator(settings, deliveries, _seconds(args, 600), viewers.lead_in_s(args))
             _refuse_damage(simulator, refuse, first.place)
             viewers.play(simulator, args)
+        elif not refuse.status:
+            complain("nothing in these files is meant for a box")
     return refuse.status
 
 

@@ -21,7 +21,8 @@ Content = dict[str, Any]
 
 USUAL_DELAY_S = 10  # for a log that does not say when a warning was heard
 _REPEATED_S = 2 * jst.DAY  # a time that is further than this from a report's is not when it was heard
-_HALF_YEAR_S = 183 * jst.DAY
+_YEAR_S = 365 * jst.DAY
+_LEAP_YEARS = 4
 
 _FRAME = re.compile(r"\$[^*]*\*[0-9A-F]{2}|[0-9A-F]{63}")
 _LOG_TIME = re.compile(
@@ -64,6 +65,15 @@ _PREFECTURES = (  # in the order of JIS X 0401
 )
 
 
+def _latest_issue(message: bytes, now: int) -> int:
+    """For 29 February, that may be four years back. If no year fits, `now`, for Report to say what is wrong."""
+    for years in range(_LEAP_YEARS + 1):
+        with suppress(ValueError):
+            if (issued := Report(message, now - years * _YEAR_S).issued) <= now + jst.DAY:
+                return issued
+    return now
+
+
 class Log:
     """A report has no year and no seconds. They come from the last time that the stream has given."""
 
@@ -103,9 +113,7 @@ class Log:
     def _report(self, message: bytes) -> Report:
         try:
             if self._near is None:  # the latest year in which it is not in the future
-                now = int(time.time()) - jst.UNIX_OFFSET
-                self._near = Report(message, now).issued
-                self._near -= 2 * _HALF_YEAR_S * (self._near > now + jst.DAY)
+                self._near = _latest_issue(message, int(time.time()) - jst.UNIX_OFFSET)
             report = Report(message, self._near)
         except ValueError as error:
             raise Damaged(*str(error).split(": ")) from None

@@ -17,7 +17,9 @@ _GROUP = r"(?P<group>\d\d\s{1,80}\d\d\s{1,80}\d\d\s{1,80}\d{12}\s{1,80}[CcＣｃ
 _XML = r"(?P<xml><(?:\?xml\s|!DOCTYPE\s|(?:[\w.-]{1,40}:)?Report[\s>]))"
 _NINES = r"[9９](?<=\s.)[9９]{3}"
 # A GNSS module's sentence, or a satellite's message as 63 digits that open with one of its preambles.
-_GNSS = r"(?P<gnss>(?i:\$(?:QZQSM|G[A-Z]RMC|G[A-Z]ZDA),|(?<![0-9A-Z])(?:53|9A|C6)[0-9A-F]{61}(?![0-9A-Z])))"
+# One of JMA's (type 43) is found though it is cut short, padded or coloured, so that it is not lost without a word.
+_BARE = r"(?<![0-9A-Z])(?:53|9A|C6)[0-9A-F]{61}|(?<![0-9A-LN-Z])(?:53|9A|C6)A[C-F][0-9A-F]{30,60}"
+_GNSS = rf"(?P<gnss>(?i:\$(?:QZQSM|G[A-Z]RMC|G[A-Z]ZDA),|(?:{_BARE})(?![0-9A-Z])))"
 _START = re.compile(rf"(?=[\d<$Cc])(?:{_GROUP}|{_XML}|(?P<end>{_NINES}[=＝])|{_GNSS})")
 _GNSS_END = re.compile(r"[\n$]")
 _LONGEST_LINE = 400  # of a log, from such a sentence on

@@ -260,3 +260,25 @@ def test_beside_another_links_telegrams(eewbox, tmp_path):
     rows = eewbox("sim", "--json", tmp_path / "both", "--area", 222, "--coast", 220).rows
     assert grades(rows) == [[], "advisory"] and rows[-1]["sounds_started"] == 2
     assert rows[-1]["time"].startswith(jst.iso(jst.parse(b"300101120000"))[:13])
+
+
+def test_a_bare_message_is_read_or_refused_however_a_terminal_left_it(eewbox, tmp_path):
+    digits = sentence(eew(at(0))).split(b",")[2][:63].decode()
+    for text, count, status in (
+        (f"\x1b[32m{digits}\x1b[0m", 2, 0),
+        (digits + "0", 2, 0),
+        (digits[:50], 1, 1),
+    ):
+        (tmp_path / "log").write_text(f"{digits}\n{text}\n")
+        done = eewbox("decode", tmp_path / "log", "--json")
+        assert (len(done.rows), done.status) == (count, status)
+
+
+def test_an_undated_leap_day_is_the_last_one(eewbox, tmp_path):
+    (tmp_path / "log").write_bytes(sentence(eew(datetime(2024, 2, 29, 3, tzinfo=UTC))))
+    assert eewbox("decode", tmp_path / "log", "--json").rows[0]["issued"][4:16] == "-02-29T12:00"
+
+
+def test_sim_says_when_a_log_has_nothing_for_a_box(eewbox, tmp_path):
+    (tmp_path / "log").write_bytes(rmc(at(0)) + sentence(qzss.FILLER))
+    assert "nothing in these files" in eewbox("sim", tmp_path / "log", "--area", "222", "--json").err
