@@ -98,6 +98,33 @@ def case_20_in_doubt_it_sounds():
         ready().at(24, other).at(25, satellite).shows(**ALARM)
 
 
+def case_20_a_warning_heard_after_its_minute_may_be_from_the_very_end_of_it():
+    ready().at(52, here(warning(52, "220"))).at(67, heard(59)).shows(**ALARM)
+
+
+def case_20_a_small_earthquake_of_the_same_minute_and_place_is_another():
+    def after_a_small_one():
+        return ready().at(6, here(forecast(6, place="288 N381 E1429 010 40", event=2), 2))
+
+    bench = after_a_small_one().at(20, here(warning(20, "210"), 12)).at(29, heard(29, IWATE))
+    bench.at(47, here(warning(47, "220", number=2), 12)).at(49, heard(49)).shows(sounds_started=0)
+    after_a_small_one().at(15, here(cancel(15, event=2), 2)).at(45, heard(45)).shows(**ALARM)
+    after_a_small_one().at(45, heard(45)).at(47, here(cancel(20, event=2), 2)).shows(**ALARM)
+
+
+def case_20_first_reports_that_seemed_another_earthquake_end_once_they_are_not():
+    bench = ready().at(20, heard(20)).press()
+    bench.at(22, here(forecast(8, row("04", 40), place="289 N381 E1429 010 60"))).shows(sound="caution")
+    bench.at(23, here(warning(11, "222", row("5+", 40, "10"), number=2))).shows(level="alarm", sound=None)
+
+
+def case_20_a_year_that_was_guessed_does_not_part_an_earthquake_from_itself():
+    undated = heard(20).replace(b" 3001", b" 2001")
+    bench = Bench(beat=None).at(20, undated).shows(**ALARM).press()
+    bench.at(23, here(warning(12, "222", row("5+", 40, "10")))).shows(intensity="5+", sounds_started=1)
+    bench.at(25, here(cancel(25))).shows(level="idle")
+
+
 def case_20_another_earthquake_does_not_count():
     ready().at(62, here(forecast(62), 60 - 70)).at(65, heard(59)).shows(**ALARM)
     ready().at(62, here(forecast(62))).at(65, heard(59, epicentre="741")).shows(**ALARM)
@@ -164,6 +191,24 @@ def case_21_a_lifted_warning_is_an_advisory_for_a_day_at_most():
 def case_21_the_all_clear_ends_that_advisory_whatever_coasts_it_names():
     bench = Bench(coast="220").at(60, coast(60, LIFTED)).shows(notices=["tsunami advisory"])
     bench.at(120, coast(120, NONE, "CLEAR QZSS", "210")).shows(notices=[])
+
+
+def case_21_and_so_it_ends_a_warning_whose_lifting_was_missed():
+    bench = Bench(coast="220").at(60, coast(60, WARNING)).at(7200, coast(7200, NONE, "CLEAR QZSS", "210"))
+    bench.shows(notices=[], closed=False)
+
+
+def case_21_a_warning_a_day_after_the_last_word_is_another_tsunami():
+    bench = (
+        Bench(coast="220").at(60, coast(60, WARNING)).press().at(DAY, coast(DAY, WARNING)).shows(sound=None)
+    )
+    bench.at(2 * DAY + 60, coast(2 * DAY + 60, WARNING)).shows(sound="tsunami", sounds_started=2)
+
+
+def case_21_a_row_that_a_gateway_has_from_another_feed_is_taken_as_it_is():
+    bench = Bench(coast="220").at(10, tsunami(10, "")).at(70, coast(60, "G1 H1 /", "WHOLE QZSS"))
+    bench.at(2 * DAY).shows(notices=["tsunami advisory"])
+    bench.at(2 * DAY, coast(2 * DAY, NONE, "WHOLE QZSS")).shows(notices=[])
 
 
 def case_21_it_never_lifts_an_advisory_that_it_cannot_know_of():

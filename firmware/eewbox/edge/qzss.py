@@ -29,7 +29,8 @@ class QzssLink:
         self._line, self._box = line, box
         self._can_write = settings.pins.get("uart_tx") != ABSENT
         bauds = (settings.uart_baud,) if "uart_baud" in settings.__dict__ else BAUDS
-        self._receiver = Receiver(self, bauds, box.clock)
+        saved = [posting.notice.issued for posting in box.alerts.noticeboard.postings.values()]
+        self._receiver = Receiver(self, bauds, box.clock, max(saved + [0]))
         self._poll_ms = 0
         box.expect_satellite()
 

@@ -18,7 +18,7 @@ def revise(held: "Standing | None", grade: int | None, issued: int, all_clear: b
     """A coast's new standing, or None for no change. `grade` is None if the message does not name the coast."""
     held_grade, held_issued, until = held or (_NONE, issued - jst.DAY, None)
     if grade is None:
-        if not all_clear or until is None:
+        if not all_clear or (until is None and held_grade <= _ADVISORY):
             return None
         grade = _NONE
     if issued <= held_issued:

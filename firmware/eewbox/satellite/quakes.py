@@ -3,7 +3,9 @@
 The satellite gives no event ID and no seconds, and may be all that is left. So every doubt counts as news.
 """
 
+from eewbox import jst
 from eewbox.framing import Damaged
+from eewbox.satellite import GUESSED_BEFORE
 from eewbox.telegram import Report
 
 TYPE_CHECKING = False
@@ -18,6 +20,9 @@ _SOONEST_S = const(7)  # the satellite has been seen to take 8 to 11 s
 _LATEST_S = const(12)
 _ONE_ROW = const(44)  # bytes, with its long-period class
 _NEAR_S = const(300)  # no warning is issued further from its origin than this
+# A forecast that has not warned is another earthquake if it is small, and falls short by this. Both are in tenths.
+_SMALL = const(50)
+_ALIKE = const(10)
 _MAX_TRACKS = const(12)
 
 
@@ -25,7 +30,8 @@ class Track:
     """What the satellite, or else the other links, have said of one earthquake."""
 
     issued = magnitude = 0  # the latest and the greatest
-    cancelled = False
+    origin: int | None = None  # by the latest report that gave one; the satellite's is the start of a minute
+    cancelled = warning = False  # whether it has been a warning, for anywhere
     vague = False  # a warning came with the other areas left out, as on a box's links over Wi-Fi
     late_s = _LATEST_S  # how long before the satellite's warning was heard another link may have brought it
     alarmed = 0  # the issue time of the satellite's warning, if that is what raised the alarm
@@ -35,27 +41,38 @@ class Track:
         self.key = (report.event_id, report.status, satellite)
         self.satellite = satellite
         self.event_id = report.event_id  # a pair shares that of whichever came first
-        self.minutes: list[int] = []  # of the origin
         self.epicentres: list[str] = []
         self.warned: list[bytes] = []  # prefectures
 
     def likeness(self, other: "Track") -> int:
         """0 unless both have one minute of origin, and an epicentre or a warned prefecture in common."""
-        if not _overlap(self.minutes, other.minutes):
+        heard, told = (self, other) if self.satellite else (other, self)
+        if heard.origin is None or told.origin is None:
             return 0
-        return _overlap(self.epicentres, other.epicentres) + 2 * _overlap(self.warned, other.warned)
+        if not -_DRIFT_S <= _after(told.origin, heard.origin) < _MINUTE_S + _DRIFT_S:
+            return 0
+        if not told.warning and told.magnitude < min(heard.magnitude - _ALIKE, _SMALL):
+            return 0  # in a swarm, a small earthquake shares its minute and its epicentre with the great one
+        shared = _overlap(self.epicentres, other.epicentres) + 2 * _overlap(self.warned, other.warned)
+        return shared and 2 * shared + told.warning
 
     def is_known(self) -> bool:
         """Whether the other links have brought a report that is at least as new as the satellite's latest."""
         other = self.partner
-        if not other or other.issued // _MINUTE_S < self.issued // _MINUTE_S:
+        if not other:
             return False
-        if other.issued // _MINUTE_S > self.issued // _MINUTE_S or other.cancelled:
+        second = self.issued % _MINUTE_S
+        theirs = _after(other.issued, self.issued - second)  # in seconds from the start of its minute
+        if theirs < 0:
+            return False
+        if theirs >= _MINUTE_S or other.cancelled:
             return True
+        # One that is dated at the very end of its minute was heard at any time after that.
+        late_s = self.late_s if second < _MINUTE_S - 1 else 0
         # Within one minute, theirs must be recent enough to be this very warning, and say all that it says.
         return (
             not self.cancelled
-            and other.issued >= self.issued - self.late_s
+            and theirs >= second - late_s
             and other.magnitude >= self.magnitude
             and (other.vague or all([prefecture in other.warned for prefecture in self.warned]))
         )
@@ -74,11 +91,10 @@ class Quakes:
         had_warned = bool(track.warned)
         if report.issued >= track.issued:
             track.issued, track.cancelled = report.issued, report.cancelled
-        if report.origin is not None:
-            for drift_s in (0,) if satellite else (-_DRIFT_S, _DRIFT_S):
-                _add(track.minutes, (report.origin + drift_s) // _MINUTE_S)
-        if epicentre := report.epicentre:
-            _add(track.epicentres, epicentre)
+            track.origin = report.origin or track.origin
+        track.warning = track.warning or report.warning
+        if (epicentre := report.epicentre) and epicentre not in track.epicentres:
+            track.epicentres.append(epicentre)
         # Only the time can tell a further warning from the last, unless its magnitude has grown.
         track.late_s = _SOONEST_S if held and (report.magnitude or 0) <= track.magnitude else _LATEST_S
         track.vague = self._thinned and report.warning and _names_no_area(report)
@@ -107,7 +123,7 @@ class Quakes:
         """Quickly, whether the satellite has told of an earthquake that another link's report may be about."""
         track = self.find(report, False)
         for other in self._tracks:
-            if other.satellite and report.origin and abs(other.issued - report.origin) < _NEAR_S:
+            if other.satellite and report.origin and abs(_after(report.origin, other.issued)) < _NEAR_S:
                 return True
         return bool(track and track.partner)
 
@@ -117,15 +133,15 @@ class Quakes:
         for other in self._tracks:
             # A box may hear the satellite both itself and through a gateway, which may have found the event's ID.
             if other.key[1:] == (status, not satellite) and (satellite or not other.partner):
-                likeness = track.likeness(other) + 4 * (other.key[0] == event_id)
+                likeness = track.likeness(other) + 8 * (other.key[0] == event_id)
                 if likeness > likest:
                     best, likest = other, likeness
         return best
 
 
-def _add(values: "list[Any]", value: object) -> None:
-    if value not in values:
-        values.append(value)
+def _after(told: int, heard: int) -> int:
+    """Seconds from the satellite's time to another link's. Where its year is a guess, the time of day must do."""
+    return told - heard if heard >= GUESSED_BEFORE else (told - heard + jst.DAY // 2) % jst.DAY - jst.DAY // 2
 
 
 def _overlap(some: "list[Any]", others: "list[Any]") -> bool:
@@ -137,9 +153,8 @@ def _names_no_area(report: Report) -> bool:
     code = report.code
     if len(code) - report.rows_at > _ONE_ROW or (report.heading and b" PBI 000 " not in code):
         return False
-    return len(code) == report.rows_at or not code.startswith(
-        b"1", len(code) - len(b"10 ")
-    )  # the row's flags
+    flags_at = len(code) - len(b"10 ")
+    return len(code) == report.rows_at or not code.startswith(b"1", flags_at)
 
 
 def _warns(report: Report, prefecture: bytes) -> bool:

@@ -1,8 +1,8 @@
 """Sets the satellite's reports beside those of the other links, on their way to the alert state."""
 
-from eewbox import notice
+from eewbox import jst, notice
 from eewbox.notice import TSUNAMI_GRADES
-from eewbox.satellite import coasts
+from eewbox.satellite import GUESSED_BEFORE, coasts
 from eewbox.satellite.quakes import Quakes
 from eewbox.tables import groups
 from eewbox.telegram import REALTIME, Report, read_time
@@ -76,11 +76,12 @@ class Rules:
         heard = track and track.partner
         if not (track and heard):
             return self._alerts.report(report, now_ms, time_ms)
+        drill = report.status == "drill"
+        if track.event_id != report.event_id and (apart := self._alerts.events.get((report.event_id, drill))):
+            apart.displace(min(now_ms, apart.ends_ms))  # its first reports had seemed another earthquake's
         report.event_id = track.event_id
-        event = self._alerts.events.get((track.event_id, report.status == "drill"))
-        if (
-            report.cancelled
-        ):  # the satellite's warning is dated as late as it can be, which may be after its cancel
+        event = self._alerts.events.get((track.event_id, drill))
+        if report.cancelled:  # the satellite's warning is dated as late as can be, perhaps after its cancel
             report.issued = max(report.issued, heard.issued)
         if not event:
             return self._alerts.report(report, now_ms, time_ms)
@@ -111,10 +112,15 @@ class Rules:
         at, grade = code.find((" %s " % bulletin.subject).encode()), None
         if at >= 0:
             grade = _number(bulletin)
-            bulletin.issued = read_time(
-                "issue time of a row", code[at:].split(None, _ROW_TOKENS)[:_ROW_TOKENS][-1]
-            )
-        posting = self._alerts.noticeboard.postings.get(("tsunami", "", bulletin.drill))
+            row = code[at:].split(None, _ROW_TOKENS)
+            bulletin.issued = read_time("issue time of a row", row[:_ROW_TOKENS][-1])
+            if row[-1].startswith(b"WHOLE "):  # a gateway has it from another feed
+                return True
+        postings, key = self._alerts.noticeboard.postings, ("tsunami", "", bulletin.drill)
+        posting = postings.get(key)
+        if posting and bulletin.urgent and GUESSED_BEFORE < posting.notice.issued < bulletin.issued - jst.DAY:
+            del postings[key]  # another tsunami, which must sound though the last one's end was never heard
+            posting = None
         held = (_number(posting.notice), posting.notice.issued, posting.notice.until) if posting else None
         if posting and time_ms is not None and posting.notice.issued * 1000 > time_ms + _FUTURE_MS:
             held = held if bulletin.issued * 1000 > time_ms + _FUTURE_MS else None

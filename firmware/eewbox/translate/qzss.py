@@ -60,11 +60,8 @@ _HEIGHTS = {2: "H1", 3: "H3", 4: "H5", 5: "H10", 6: "H10+"}
 _MINUTE_S = const(60)
 _MAX_SEEN = const(64)  # a tsunami bulletin for every coast takes 14 messages
 _MAX_QUAKES = const(8)
-_FIRST_SECOND = const(
-    99
-)  # of an event ID. JMA's end in a real second, so none is ever taken for one of these
-# With no clock at all, reports are dated late, so that no notice from before a restart can shut them out.
-_NO_CLOCK = const(1_025_000_000)  # in 2052, which has a leap day
+_FIRST_SECOND = const(99)  # of an event ID. JMA's end in a real second, so none is taken for one of these
+_NO_DATE = const(16_000_000)  # July 2020: see satellite.GUESSED_BEFORE. That year has a leap day
 
 
 def field(message: bytes, start: int, length: int) -> int:
@@ -79,6 +76,10 @@ def category(message: bytes) -> int | None:
     return field(message, _CATEGORY, 4) if field(message, _TYPE, 6) == REPORT_TYPE else None
 
 
+def is_of_another_version(message: bytes) -> bool:
+    return category(message) is not None and field(message, _VERSION, 6) != 1
+
+
 class Report:
     """One message of type 43. Times are those of jst, and `near` is any time within half a year.
 
@@ -86,7 +87,7 @@ class Report:
     """
 
     def __init__(self, message: bytes, near: int) -> None:
-        if field(message, _VERSION, 6) != 1:
+        if is_of_another_version(message):
             raise ValueError("version: only version 1 is known")
         self.message = message
         self.category = category(message)
@@ -178,12 +179,12 @@ class Report:
 class Translator:
     """A report is repeated for minutes or for a day, by every satellite, and is translated once."""
 
-    def __init__(self) -> None:
+    def __init__(self, near: int = 0) -> None:
+        """Until there is a clock, a report gets the year that is nearest to the last report's, or to `near`."""
         self._seen: list[int] = []
-        self._quakes: list[
-            tuple[str, set[int], str]
-        ] = []  # each origin, the prefectures warned, and an event ID
-        self._near = _NO_CLOCK
+        # Each earthquake's minute of origin, warned prefectures, first epicentre and event ID.
+        self._quakes: list[tuple[str, set[int], str | None, str]] = []
+        self._near = near or _NO_DATE
 
     def news(self, message: bytes, now: int | None) -> Report | None:
         """The report in a message, if a box has a use for it and has not had it. This checks no CRC."""
@@ -217,7 +218,9 @@ class Translator:
         """A warning for every area of each prefecture, with no rows."""
         origin, epicentre, depth_km, magnitude, assumed = report.source()
         rows = report.prefectures()
-        event_id = self._event_id(origin, report, set([int(row[: groups.AREAS_AT]) for row in rows]))
+        event_id = self._event_id(
+            origin, epicentre, report, set([int(row[: groups.AREAS_AT]) for row in rows])
+        )
         prefectures = b" ".join([row[: groups.AREAS_AT] for row in rows]).decode()
         areas = b"".join([row[groups.AREAS_AT :] for row in rows]).decode().strip()
         position = compose.place(None, None, depth_km)
@@ -236,18 +239,20 @@ class Translator:
             change="/QZSS",
         )
 
-    def _event_id(self, origin: int | None, report: Report, warned: set[int]) -> str:
+    def _event_id(self, origin: int | None, epicentre: str | None, report: Report, warned: set[int]) -> str:
         """The satellite gives none. Later warnings of an earthquake keep its minute and repeat its prefectures."""
         stamp = jst.stamp(report.issued if origin is None else origin)[: -len("ss")]
         minute, second = stamp[len("YY") :], _FIRST_SECOND  # the year is a guess until there is a clock
-        for its_minute, prefectures, event_id in reversed(self._quakes):
+        # A cancel may name no prefecture, so those with its epicentre are tried first, and otherwise the latest.
+        quakes = self._quakes + [quake for quake in self._quakes if epicentre and epicentre in quake]
+        for its_minute, prefectures, _, event_id in reversed(quakes):
             if its_minute == minute or (origin is None and report.cancelled):
                 if prefectures <= warned or warned <= prefectures:
                     prefectures.update(warned)
                     return event_id
-                second -= 1
+                second = min(second, int(event_id[-len("ss") :]) - 1)
         event_id = "20%s%d" % (stamp, second)
-        self._quakes = self._quakes[1 - _MAX_QUAKES :] + [(minute, warned, event_id)]
+        self._quakes = self._quakes[1 - _MAX_QUAKES :] + [(minute, warned, epicentre, event_id)]
         return event_id
 
 

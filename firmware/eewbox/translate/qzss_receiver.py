@@ -20,9 +20,8 @@ BAUDS = (9600, 38_400, 115_200)  # as modules come from their makers
 SILENCE_MS = const(35_000)  # a satellite sends a message each second
 _CHECK_MS = const(5000)  # between the checks of messages that show only that a satellite is heard
 _TRY_MS = const(5000)  # at each speed
-_SETUP_AGAIN_MS = const(
-    120_000
-)  # a module that has lost power has forgotten; one that is searching needs time
+# A module that has lost power has forgotten its setup, but one that is searching needs time.
+_SETUP_AGAIN_MS = const(120_000)
 # No more than a UART's own queue holds, and no faster than 9600 baud empties it, so that a write never waits.
 _PIECE_BYTES = const(16)
 _PIECE_MS = const(20)
@@ -31,17 +30,20 @@ _PIECE_MS = const(20)
 class Receiver:
     """The line is open at the first of `bauds`. The module's time goes to `clock`, which dates the reports."""
 
-    def __init__(self, line: "Line", bauds: "Sequence[int]", clock: "Clock") -> None:
+    def __init__(self, line: "Line", bauds: "Sequence[int]", clock: "Clock", near: int = 0) -> None:
         self.hears_until_ms = 0  # a satellite
         self._line, self._bauds, self._clock = line, tuple(bauds), clock
-        self._scanner, self._translator = gnss.Scanner(), qzss.Translator()
+        self._scanner, self._translator = gnss.Scanner(), qzss.Translator(near)
         self._answers_until_ms = self._check_ms = self._setup_ms = self._write_ms = 0
+        self._strange_until_ms = 0  # its reports are of a version that nobody here can read
         self._try_until_ms: int | None = None
         self._unsent = b""
 
     def trouble(self, now_ms: int) -> str:
         if now_ms < self.hears_until_ms:
             return ""
+        if now_ms < self._strange_until_ms:
+            return "unknown version"
         return "no satellite" if now_ms < self._answers_until_ms else "no module"
 
     def feed(self, data: bytes, now_ms: int) -> list[tuple[qzss.Report, bytes]]:
@@ -55,8 +57,13 @@ class Receiver:
                 continue
             now = self._clock.time(now_ms)
             report = self._translator.news(message, now)
-            if (report or now_ms >= self._check_ms) and gnss.is_intact(frame) and gnss.passes_crc(message):
-                self.hears_until_ms, self._check_ms = now_ms + SILENCE_MS, now_ms + _CHECK_MS
+            strange = qzss.is_of_another_version(message)
+            due = report or strange or now_ms >= self._check_ms
+            if due and gnss.is_intact(frame) and gnss.passes_crc(message):
+                self._check_ms = now_ms + _CHECK_MS
+                if strange:
+                    self._strange_until_ms = now_ms + SILENCE_MS
+                self.hears_until_ms = now_ms + SILENCE_MS * (now_ms >= self._strange_until_ms)
                 if report and (telegram := self._translator.translate(report, now)):
                     found.append((report, telegram))
         if self._scanner.recognised:

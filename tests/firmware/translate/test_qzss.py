@@ -43,8 +43,8 @@ class Line:
         self.written += data
 
 
-def telegrams(*pieces):
-    receiver = Receiver(Line(), BAUDS, Clock())
+def telegrams(*pieces, near=0):
+    receiver = Receiver(Line(), BAUDS, Clock(), near)
     return [telegram for piece in pieces for _, telegram in receiver.feed(piece, 0)]
 
 
@@ -162,19 +162,42 @@ def test_the_year_turns():
 
 def test_with_no_clock_it_sounds_once_and_outranks_a_saved_advisory():
     warning = qzss.tsunami(at(60), qzss.WARNING, [220])
-    before, coast, after, dated = telegrams(
+    saved = jst.parse(b"291201000000")
+    before, _, after, dated = telegrams(
         *map(sentence, (WARNING, warning)), rmc(at(70)), *map(sentence, (WARNING, warning))
     )
+    assert telegrams(sentence(warning), near=saved) == [dated], "a saved notice gives the year"
     bench = Bench(beat=None, coast="220")
     saved_notices.restore(
         bench.box.alerts.noticeboard,
-        [["tsunami", jst.parse(b"291201000000"), "advisory", "220", "", None, "1", None, None]],
+        [["tsunami", saved, "advisory", "220", "", None, "1", None, None]],
         0,
     )
-    bench.at(1, before, coast).shows(sound="alarm", notices=["tsunami warning"]).press().press()
+    bench.at(1, before, dated).shows(sound="alarm", notices=["tsunami warning"]).press().press()
     bench.beat = "TV1 HF0 HW0 HT0"
     bench.at(70, after, dated).shows(sound=None, sounds_started=2)
     bench.at(130, satellite.coast(120, satellite.LIFTED)).shows(notices=["tsunami advisory"])
+
+
+def test_what_was_heard_before_the_date_shuts_nothing_out_on_a_clock_with_no_fix():
+    all_clear = qzss.tsunami(at(0), qzss.LIFTED, [220], notice=qzss.ALL_CLEAR)
+    major = qzss.tsunami(at(9 * 86_400), qzss.MAJOR, [220])
+    found = telegrams(sentence(all_clear), rmc(at(9 * 86_400 + 30), "V"), sentence(major))
+    Bench(beat=None, coast="220").at(1, *found).shows(sound="tsunami", notices=["tsunami major_warning"])
+
+
+def test_a_cancel_that_names_no_prefecture_goes_by_its_epicentre():
+    found = heard(eew(at(0), (22,), epicentre=390), WARNING, eew(at(0), (), epicentre=390, cancel=True))
+    Bench().at(20, *found).shows(level="alarm")
+
+
+def test_reports_of_another_version_are_deafness_though_the_satellite_is_heard():
+    receiver = Receiver(Line(), BAUDS, Clock())
+    for now_ms, message in ((0, qzss.FILLER), (1000, eew(at(0), version=2)), (9000, qzss.FILLER)):
+        assert receiver.feed(sentence(message), now_ms) == []
+    assert receiver.trouble(9000) == "unknown version"
+    receiver.feed(sentence(qzss.FILLER), 40_000)
+    assert receiver.trouble(40_000) == ""
 
 
 def test_only_a_fix_is_trusted_and_only_a_likely_year_is_taken():

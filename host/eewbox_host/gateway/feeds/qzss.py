@@ -21,6 +21,7 @@ _MOST_BYTES = 4096
 _TROUBLES = {
     "no module": "no GNSS module answers on this port",
     "no satellite": "its module hears no satellite",
+    "unknown version": "the satellite's reports are of a version that this eewbox cannot read",
 }
 
 

@@ -48,6 +48,7 @@ class Ledger:
         self._all_clear: Telegram | None = None  # stands in for a forecast while there is none
         self._withheld = False  # the tsunami forecast is a saved one, and the feeds are still being asked
         self._knew = False  # at the last review, what was missing from the ledger was not in force
+        self._heard: Report | None = None  # the satellite's last
         self._timed = False  # a feed has told the time
 
     @property
@@ -119,7 +120,9 @@ class Ledger:
                 and not other.code.endswith(b"QZSS ")
             ):
                 quakes.take(other, False)
-        track = quakes.take(report, True)
+        if self._heard and self._heard.event_id == report.event_id:  # so this is a further warning
+            quakes.take(self._heard, True)
+        track, self._heard = quakes.take(report, True), report
         code = report.code.replace(report.event_id.encode(), track.event_id.encode())
         return b"" if track.is_known() else code + b"9999=\n"
 

@@ -164,6 +164,11 @@ class Forecast:
         times = [each.sent for each in self.statements if each.whole or code in each.rows]
         return times[-1] if times else self.earlier[code].sent if code in self.earlier else None
 
+    def _is_from_a_feed(self, code: str) -> bool:
+        """Whether the newest word on a coast is not the satellite's, and so says exactly what is in force."""
+        bearing = [each for each in self.statements if each.whole or code in each.rows]
+        return not (bearing[-1].satellite if bearing else self.earlier[code].until)
+
     def clear(self, issued: int) -> bytes:
         """Forget every bulletin, and return the telegram that says that nothing is in force."""
         self.earlier, self.statements = {}, []
@@ -199,9 +204,10 @@ class Forecast:
         tokens = ["TSU", *(f"{code} {row}" for code, row in rows.items())]
         if self.statements and (ending := self.statements[-1].satellite):
             # An older box takes this for the whole forecast. A newer one goes by each row's own date.
-            lifted = {code: _NO_GRADE for each in self.statements for code in each.rows}
+            known = [*self.earlier, *(code for each in self.statements for code in each.rows)]
             dated = [
-                f"{code} {row} {jst.stamp(self._stated(code) or 0)}" for code, row in (lifted | rows).items()
+                f"{code} {row} {jst.stamp(self._stated(code) or 0)}" + " WHOLE" * self._is_from_a_feed(code)
+                for code, row in (dict.fromkeys(known, _NO_GRADE) | rows).items()
             ]
             tokens = ["TSU", *dated, ending]
         return compose.telegram(TSUNAMI_TYPE, heartbeat.OFFICE, self.status, cancelled, self.dated, tokens)

@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from cases import satellite as cases
+from cases import writing
 from cases.bench import Bench
 from eewbox import jst
 from eewbox_host.telegrams import compose, reading
@@ -99,3 +101,19 @@ def test_neither_it_nor_the_other_feeds_owe_each_other_anything():
         assert coverage.standing(WARNINGS).feeds == ["qzss", "internet"]
         street.take(*bulletins).clock.skip(30)
     assert not coverage.knows_the_past(TSUNAMI)
+
+
+def test_a_slow_feed_s_advisory_reaches_the_boxes_after_the_satellite_has_spoken():
+    street = Street().take(internet(-300, _220="warning"), tsunami(60, MAJOR, 220))
+    assert street.take(internet(20, _220="warning", _210="advisory")).grades() == (
+        "major_warning",
+        "advisory",
+    )
+    assert street.take(internet(40, _220="warning")).grades() == ("major_warning", None)
+
+
+def test_a_further_warning_is_forwarded_when_a_box_would_sound_for_it():
+    street = Street().take(Bulletin(cases.here(writing.warning(10, "220"))))
+    assert not street.ledger.beside_the_others(Bulletin(cases.heard(20)).report)
+    street.take(Bulletin(cases.here(writing.forecast(39, kind="11///", number=2))))
+    assert street.ledger.beside_the_others(Bulletin(cases.heard(50)).report)
