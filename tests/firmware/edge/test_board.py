@@ -365,3 +365,32 @@ def test_the_log_waits_for_the_end_of_an_alert_and_outlasts_a_power_cut(micropyt
         entries = [record["entry"] for record in rig.records if record["record"] == "log"]
         assert [entry["intensity"] for entry in entries if entry.get("level") == "alarm"] == ["6-"]
         assert [entry["cause"] for entry in entries if entry["record"] == "start"] == ["power", "power"]
+
+
+FEATURES = {
+    "eewbox.volcano": {"municipality": "0410100"},
+    "eewbox.display.tsunami_pages": {"coast": "220"},
+    "eewbox.display.english": {"language": "en"},
+    "eewbox.net.keyed_link": {"wifi_ssid": "home", "servers": "127.0.0.1:9", "key": "5a" * 32},
+}
+NEVER_KEPT = (
+    "settings edge.start edge.journal_files whereabouts listing auth heartbeat net.links net.plain_link"
+)
+
+
+@pytest.mark.parametrize("wanted", [[], list(FEATURES)], ids=["no features", "all"])
+def test_a_box_holds_what_it_is_set_to_run_and_no_more(micropython, tmp_path, wanted):
+    values = {key: value for name in wanted for key, value in FEATURES[name].items()}
+    names = [*FEATURES, *("eewbox." + name for name in NEVER_KEPT.split())]
+    with Rig(micropython, tmp_path, values) as rig:
+        rig.run(f"held = [name for name in {names} if name in sys.modules]\nassert held == {wanted}, held")
+        rig.send(ALARM)
+        rig.wait(lambda: rig.sounded)
+
+
+def test_an_answer_that_cannot_be_loaded_does_not_stop_the_console(micropython, tmp_path):
+    with Rig(micropython, tmp_path, files={"eewbox/edge/answers.mpy": None}) as rig:
+        rig.send(b"76 99 00 300101120000 C11 9999=\n")
+        assert rig.wait_record("failure", part="console")["cause"].startswith("ImportError")
+        rig.send(ALARM)
+        rig.wait_record("state", level="alarm")

@@ -119,3 +119,10 @@ def test_pin_overrides(board, overrides, wrong):
     assigned = pins.assign(board, chosen)
     assert [key[4:] for key, _ in chosen.mistakes] == wrong
     assert assigned == board.PINS | {part: pin for part, pin in overrides.items() if part not in wrong}
+
+
+def test_a_folder_that_an_earlier_release_built_can_be_built_again():
+    assert run("--area", "222") == 0
+    Path("out/adafruit_ssd1306.mpy").write_bytes(b"M")
+    assert run("--area", "222") == 0
+    assert not Path("out/adafruit_ssd1306.mpy").exists()
