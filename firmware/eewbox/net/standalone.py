@@ -49,7 +49,9 @@ class WolfxLink:
         self._area = settings.area
         self._tsunami, self._megaquakes = _followers(settings)
         self._followers = [follower for follower in (self._tsunami, self._megaquakes) if follower]
-        self._path, self._wrong_paths = "/" + path, 0
+        self._path = "/" + path
+        self._ungreeted = self._stays = self._leave_ms = 0  # see wolfx_paths
+        self._any_cipher = False
         self._dialler = Dialler(self._host, int(port or _PORT), wifi, _MAX_PAUSE_MS, _LASTING_MS)
         self._reserve = reserve
         self._root = self._next_root = 0  # in their file; when one fails, the next is tried
@@ -68,7 +70,10 @@ class WolfxLink:
         """Connect, a little at a time. `gateway` is whether another link works."""
         self._turn_ms = _TURN_MS if view.sound == "alarm" or gateway else _LONG_TURN_MS
         if self.up:
-            return
+            if not self._leave_ms or now_ms < self._leave_ms or view.level:
+                return
+            self._stays += 1
+            self._close()
         # A handshake freezes the box for seconds at a time. Nothing that it could bring outranks a sounding
         # alarm. Below that it may bring the rise to one, so it goes ahead unless a gateway would bring it too.
         spare = ("tsunami_feed", "") not in view.faults and (view.sound or now_ms < self._spare_until_ms)
@@ -86,6 +91,7 @@ class WolfxLink:
                 self._dial(view.time, clock, now_ms)
         except (Down, MemoryError) as error:
             shaking = self._connection is not None
+            self._any_cipher |= shaking and error.args == ("refused",)
             another_root = False
             if error.args == ("certificate",):
                 self._root, another_root = self._next_root, self._next_root > 0
@@ -104,12 +110,13 @@ class WolfxLink:
             trust.set_rtc(date)
             root, self._next_root = trust.read_root(self._root)
             if feeds := [follower.feed for follower in self._followers]:
-                paths = borrow("eewbox.translate.wolfx_paths").paths(path, feeds)
-                path = paths[self._wrong_paths % len(paths)]
+                choose = borrow("eewbox.translate.wolfx_paths").choose
+                path, stay_s = choose(path, feeds, self._ungreeted, self._stays)
+                self._leave_ms = stay_s and now_ms + stay_s * 1000
             client = websocket.Client(self._authority, path, os.urandom)
             watch = self._watch = self._watch or Watch(clock)
             stream = WolfxStream(self._area, watch, self._followers)
-            session = tls.Session(trust.trusting(root), wire, self._host, self._reserve)
+            session = tls.Session(trust.trusting(root, self._any_cipher), wire, self._host, self._reserve)
             self._connection = _Connection(wire, session, client, stream, watch, now_ms)
         finally:
             if not self._connection:
@@ -168,8 +175,10 @@ class WolfxLink:
     def _close(self) -> None:
         connection, self._connection = self._connection, None
         if connection:
-            client = connection.client
-            self._wrong_paths = 0 if client.opened else self._wrong_paths + client.no_such_path
+            if connection.stream.heartbeats:
+                self._ungreeted, self._stays = 0, self._stays if self._leave_ms else 0
+            else:
+                self._ungreeted += connection.secure
             connection.close()
             self._reserve.hold()
 
@@ -199,7 +208,7 @@ class _Connection:
         now_ms: int,
     ) -> None:
         self.secure = False
-        self.client, self.stream, self.watch = client, stream, watch
+        self._client, self.stream, self.watch = client, stream, watch
         self._wire, self._session = wire, session
         self._request = client.take_unsent()
         self._dead_ms = now_ms + _OPENING_MS
@@ -213,7 +222,7 @@ class _Connection:
             self.secure, self._request = True, b""
 
     def read(self, telegrams: list[bytes], turn_ms: int, now_ms: int) -> None:
-        client, stream, began = self.client, self.stream, time.ticks_ms()
+        client, stream, began = self._client, self.stream, time.ticks_ms()
         while data := self._session.read():
             for piece, last in client.feed(data):
                 if not stream.heartbeats:  # what comes before the greeting was not pushed to this box
@@ -247,18 +256,18 @@ class _Connection:
                 text = follower.query.encode()
                 follower.asked(now_ms)
         if text:
-            self.client.send(websocket.TEXT, text)
+            self._client.send(websocket.TEXT, text)
             self._ask_ms = now_ms + QUERY_GAP_MS
         if heartbeats > self._answered:
             self._answered, self._dead_ms = heartbeats, now_ms + _DEAD_MS
 
     def _check_life(self, now_ms: int) -> None:
         """A ping finds a dead or held-back connection sooner than the heartbeat, if the server answers pings."""
-        if now_ms < self._ping_ms or not self.client.opened:
+        if now_ms < self._ping_ms or not self._client.opened:
             return
-        if 0 < self.client.pongs < self._pings:
+        if 0 < self._client.pongs < self._pings:
             raise Down("silent")
-        self.client.send(websocket.PING, b"")
+        self._client.send(websocket.PING, b"")
         self._pings, self._ping_ms = self._pings + 1, now_ms + _PING_MS
 
     def close(self) -> None:

@@ -37,12 +37,12 @@ def read_root(at: int) -> tuple[bytes, int]:
     return b"", 0
 
 
-def trusting(root: bytes) -> tls.SSLContext:
+def trusting(root: bytes, any_cipher: bool) -> tls.SSLContext:
     """Each root costs 2 kB of heap, so a context has only one. Raises Down."""
     context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
     context.verify_mode = tls.CERT_REQUIRED  # type: ignore[attr-defined]  # the stubs lack it
-    # Decrypting is most of a long report's delay. TLS requires every server to have AES-128, which is the quicker.
-    context.set_ciphers([cipher for cipher in context.get_ciphers() if "AES-128" in cipher])
+    if not any_cipher:  # decrypting is most of a long report's delay, and AES-128 is the quickest
+        context.set_ciphers([cipher for cipher in context.get_ciphers() if "AES-128" in cipher])
     try:
         context.load_verify_locations(root)
     except (OSError, ValueError):

@@ -33,7 +33,6 @@ class Client:
     def __init__(self, host: str, path: str, random: "Callable[[int], bytes]") -> None:
         self.opened = False
         self.ended = ""  # why
-        self.no_such_path = False
         self.pongs = 0
         self._random = random
         upgrade = borrow("eewbox.net.websocket_upgrade").Upgrade(host, path, random)
@@ -76,10 +75,7 @@ class Client:
         return pieces
 
     def _read_reply(self, upgrade: "Upgrade") -> bool:
-        try:
-            length = upgrade.read_reply(self._buffer)
-        finally:
-            self.no_such_path = upgrade.no_such_path
+        length = upgrade.read_reply(self._buffer)
         if length:
             self._buffer, self._upgrade, self.opened = self._buffer[length:], None, True
         return self.opened

@@ -17,7 +17,6 @@ _ACCEPT = b"sec-websocket-accept:"
 
 class Upgrade:
     def __init__(self, host: str, path: str, random: "Callable[[int], bytes]") -> None:
-        self.no_such_path = False
         key = _base64(random(_KEY_BYTES))
         self._accept = _base64(hashlib.sha1(key + _GUID).digest())
         self.request = (
@@ -33,9 +32,7 @@ class Upgrade:
                 raise ValueError("the reply is too long")
             return 0
         lines = data[:end].split(b"\r\n")
-        status = lines[0].split()[1:2]  # of "HTTP/1.1 101 Switching Protocols"
-        if status != [b"101"]:
-            self.no_such_path = status in ([b"400"], [b"404"])
+        if lines[0].split()[1:2] != [b"101"]:  # "HTTP/1.1 101 Switching Protocols"
             raise ValueError("the server does not switch to WebSocket")
         if not any(
             line.lower().startswith(_ACCEPT) and line[len(_ACCEPT) :].strip() == self._accept

@@ -31,15 +31,14 @@ def translate(report: "Json") -> bytes:
     return compose.telegram(kind, heartbeat.OFFICE, "live", cancelled, issued, ["G0" if cancelled else grade])
 
 
-def news(report: "Json", settings: "Settings", told: dict[str, tuple[bytes, list[str]]], now: int) -> bytes:
-    """The same, if a box should have it. `told` keeps the last telegram and event IDs of each product."""
+def for_box(report: "Json", settings: "Settings", told: dict[str, list[str]], now: int) -> bytes:
+    """The same, if a box should have it. `told` keeps the last event IDs of each product."""
     telegram = translate(report)
     shown = notice.decode(Telegram(telegram), settings) if telegram else None
     if not shown or (shown.until and shown.until <= now):  # Wolfx keeps the last one, however old
         return b""
     _, event_ids = heading(report)
-    last, last_ids = told.get(report["product"], (b"", []))
-    if telegram == last or (shown.cancelled and is_other_event(event_ids, last_ids)):
+    if shown.cancelled and is_other_event(event_ids, told.get(report["product"], [])):
         return b""
-    told[report["product"]] = telegram, event_ids
+    told[report["product"]] = event_ids
     return telegram

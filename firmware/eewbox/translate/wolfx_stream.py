@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
 _MAX_HEADING_BYTES = const(3000)  # of OriginalText before its rows; a warning for all of Japan needs 2.4 kB
-_ROW_BYTES = const(32)  # there, even with its slashes escaped
+_ROW_BYTES = const(48)  # there, even with its slashes and signs escaped
 _ROW_TOKENS = const(4)
 _MAX_DIGITS = const(20)  # of a timestamp
 _UNREADABLE = b" 9999=\n"  # an end with no beginning, which the box counts and logs as damage

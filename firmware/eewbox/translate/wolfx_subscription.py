@@ -56,7 +56,7 @@ class Follower(Subscription):
         self.plan = plan
 
     def take(self, message: "Json", now: int, now_ms: int) -> bytes:
-        """The telegrams for what is new in a message. `now` is by Wolfx's clock. Raises ValueError."""
+        """The telegrams for a message. `now` is by Wolfx's clock. Raises ValueError."""
         raise NotImplementedError
 
 
@@ -66,13 +66,13 @@ class Megaquakes(Follower):
     def __init__(self, settings: "Settings") -> None:
         super().__init__(SPECIAL, {"reports": _read_reports})
         self._settings = settings
-        self._told: dict[str, tuple[bytes, list[str]]] = {}
+        self._event_ids: dict[str, list[str]] = {}
 
     def take(self, message: "Json", now: int, now_ms: int) -> bytes:
-        telegrams, whole, news = b"", True, borrow("eewbox.translate.wolfx_special").news
+        telegrams, whole, for_box = b"", True, borrow("eewbox.translate.wolfx_special").for_box
         for report in message["reports"]:
             try:
-                telegrams += news(report, self._settings, self._told, now)
+                telegrams += for_box(report, self._settings, self._event_ids, now)
             except ValueError:  # which must not cost the other kind its notice
                 whole = False
         if whole:

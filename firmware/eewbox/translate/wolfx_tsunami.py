@@ -18,6 +18,7 @@ FEED = "jma_tsunami"
 TRUST_S = const(90)  # Wolfx vouches for a snapshot for this long after checking it against its own source
 
 _COAST_DIGITS = const(3)
+_GRADE = const(2)  # the length of G2, which opens a row
 _MAX_HEIGHT_M = const(100)
 # The states in which no coast has a grade. "expired" is one: JMA sets an expiry only on a bulletin that has none.
 _CALM = ("forecast_only", "cleared", "expired", "none_reported")
@@ -36,9 +37,9 @@ def trusted_s(message: "Json", now: float) -> float:
 
 
 class Forecast:
-    """The bulletin in a snapshot that is trusted. Raises ValueError."""
+    """The bulletin in a snapshot that is trusted. `last` is the one before it. Raises ValueError."""
 
-    def __init__(self, message: "Json") -> None:
+    def __init__(self, message: "Json", last: "Forecast | None") -> None:
         report, areas = message.get("report"), message.get("areas")
         if not isinstance(report, dict) or not isinstance(areas, list):
             raise ValueError("its report or its areas are missing")
@@ -55,6 +56,15 @@ class Forecast:
                 self.lifted.append(coast)
             else:
                 self._add(coast, area)
+        # In a tie a box keeps the higher grade. So where a bulletin changes and its time does not, as in a
+        # correction or within one minute, each lowering is dated a second later.
+        self.dated, self.stated = self.issued, self.rows
+        if last and last.issued == self.issued:
+            self.dated = last.dated
+            if not self.whole or message["status"] == "expired":
+                self.stated = last.stated
+            elif any(self.rows.get(coast, "")[:_GRADE] < row[:_GRADE] for coast, row in last.stated.items()):
+                self.dated += 1
 
     def _add(self, coast: str, area: "Json") -> None:
         grade, highest, first = 1, area.get("maxWave"), area.get("firstWave")
@@ -76,7 +86,7 @@ class Forecast:
 
     def telegram(self) -> bytes:
         rows = ["%s %s" % row for row in self.rows.items()]
-        return compose.telegram("71", heartbeat.OFFICE, "live", False, self.issued, ["TSU"] + rows)
+        return compose.telegram("71", heartbeat.OFFICE, "live", False, self.dated, ["TSU"] + rows)
 
 
 class Coast(Follower):
@@ -87,7 +97,7 @@ class Coast(Follower):
         plan["areas"] = self._read_areas
         super().__init__(FEED, plan)
         self._coast = coast
-        self._told = b""
+        self._last: Forecast | None = None
         self._graded: Forecast | None = None  # the last that was told, if it gave this coast a grade
 
     def _read_areas(self, skimmer: "Skimmer") -> "Reading":
@@ -96,16 +106,16 @@ class Coast(Follower):
 
     def take(self, message: "Json", now: int, now_ms: int) -> bytes:
         left_s = int(trusted_s(message, now))
-        forecast = Forecast(message) if left_s else None
+        forecast = Forecast(message, self._last) if left_s else None
+        self._last = forecast or self._last
         if forecast and forecast.whole:
             self.until_ms = now_ms + left_s * 1000
         else:
             self.doubt(now_ms)
         if not forecast or not self._bears_on_here(forecast, now):
             return b""
-        told, self._told = self._told, forecast.telegram()
         self._graded = forecast if self._coast in forecast.rows else None
-        return b"" if told == self._told else self._told  # Wolfx renews a snapshot with no news in it
+        return forecast.telegram()  # with each renewal too, in case the box has lost the last
 
     def _bears_on_here(self, forecast: Forecast, now: int) -> bool:
         """As in the gateway: what is not understood lowers nothing, nor does another event's omission."""

@@ -76,6 +76,17 @@ def test_a_wrong_certificate_is_refused(box, wrong):
     assert [peer.request for peer in server.peers] == [None] * 3
 
 
+def test_a_server_with_only_aes_256_is_heard_at_the_second_attempt(box):
+    class Hardened:
+        def configure_cert(self, context):
+            CERTIFICATE.configure_cert(context)
+            context.set_ciphers("ECDHE+AES256")
+
+    server = start(box, certificate=Hardened())
+    box.shows(faults={})
+    assert len(server.peers) == 2
+
+
 def test_each_root_is_tried_and_the_one_that_works_is_kept(box):
     server = start(box, roots=der(trustme.CA()) + b"\x30\x82\x00\x03bad" + ROOTS + der(trustme.CA()))
     box.shows(faults={})

@@ -68,7 +68,7 @@ def test_a_warning_that_is_already_out_sounds_once_and_is_renewed_in_time(box):
     box.shows(sound="tsunami", faults={})
     assert live(box, peer, 200) == 0
     assert all(55 < later - sooner < 65 for sooner, later in itertools.pairwise(asked)) and len(asked) == 4
-    assert (len(box.telegrams), box["sounds_started"], box["notices_down"]) == (1, 1, False)
+    assert (box["sounds_started"], box["notices_down"]) == (1, False)
 
 
 def test_queries_come_the_most_urgent_first_and_2_s_apart(box):
@@ -180,17 +180,47 @@ def test_a_box_that_shows_no_notices_keeps_to_the_one_feed(box):
     [
         (lambda path: "exclude" in path and 400, [UNUSED, "/all_eew"]),
         (lambda path: path != "/jma_eew" and 404, [UNUSED, "/all_eew", "/jma_eew"]),
-        (lambda path: 503, [UNUSED] * 3),
+        (lambda path: path != "/jma_eew" and 403, [UNUSED, "/all_eew", "/jma_eew"]),
     ],
-    ids=["a feed is retired", "a mirror", "an outage"],
+    ids=["a feed is retired", "a mirror", "a strict mirror"],
 )
 def test_a_path_that_is_refused_gives_way_to_a_plainer_one(box, refusal, tried):
     server = start(box, settings={"coast": "220"}, refusal=refusal)
     box.until(lambda: len(server.peers) == len(tried) and server.peers[-1].request, within=10)
     assert [peer.path for peer in server.peers] == tried
+    box.until(lambda: server.peers[-1].frames)
     server.peers[-1].close()
     box.until(lambda: len(server.peers) > len(tried) and server.peers[-1].request, within=10)
     assert server.peers[-1].path == UNUSED
+
+
+def test_the_path_with_only_eew_is_left_when_all_is_calm_and_ever_more_rarely(box):
+    refused = [503, 503, None, 404, 404, None]
+    server = start(box, settings={"coast": "220"}, refusal=lambda path: refused.pop(0) if refused else None)
+    box.until(lambda: len(server.peers) == 3 and server.peers[2].frames, within=10)
+    live(box, server.peers[2], 100)
+    server.peers[2].say(wolfx_report(100, intensity="4"))
+    live(box, server.peers[2], 100)
+    assert len(server.peers) == 3
+    box.until(lambda: len(server.peers) == 6 and server.peers[5].frames, within=40, step_ms=100)
+    live(box, server.peers[5], 470)
+    assert [peer.path for peer in server.peers[2:]] == ["/jma_eew", UNUSED, "/all_eew", "/jma_eew"]
+    box.until(lambda: len(server.peers) == 7 and server.peers[6].frames, within=15, step_ms=100)
+    assert server.peers[6].path == UNUSED
+
+
+def test_a_warning_that_the_box_had_no_memory_for_comes_with_the_next_snapshot(box):
+    peer = coastal(box).peers[0]
+    box.shows(faults={})
+    fail = "from eewbox.framing import Framer\ndef fail(*_): raise MemoryError\n"
+    box.may_fail = True
+    box.turn(code=fail + "box.whole, Framer.feed = Framer.feed, fail")
+    peer.say(snapshot(3))
+    box.run(1)
+    box.turn(code=fail + "Framer.feed = box.whole")
+    assert not box["sound"]
+    peer.say(snapshot(4))
+    box.shows(sound="tsunami")
 
 
 def test_it_makes_up_for_a_gateway_that_has_no_tsunami_feed_but_not_for_its_volcanoes(box):

@@ -151,9 +151,9 @@ def test_heights_and_arrivals(hear, waves, tokens):
     assert told(hear(message)) == [f"71 99 00 300101120059 C11 TSU 220 G3 {tokens} 9999=\n"]
 
 
-def test_a_renewal_says_nothing_new_and_holds_for_90_s_at_most(hear):
+def test_a_renewal_is_told_again_and_holds_for_90_s_at_most(hear):
     results = hear(snapshot(-50), snapshot(-20), snapshot(86_400))
-    assert results == [[WARNING, "", 40, 0], [NOTHING, "", 70, 0], [NOTHING, "", 90, 0]]
+    assert results == [[WARNING, "", 40, 0], [WARNING, "", 70, 0], [WARNING, "", 90, 0]]
 
 
 def test_what_cannot_be_believed_lifts_nothing_and_ends_the_trust(hear):
@@ -177,6 +177,27 @@ def test_what_cannot_be_believed_lifts_nothing_and_ends_the_trust(hear):
     results = hear(*(each for message in doubtful + unreadable for each in (snapshot(0), message)))
     assert [until for _, _, until, _ in results[::2]] == [90] * len(results[::2])
     assert results[1::2] == [[NOTHING, "", 0, 0]] * len(doubtful) + [[LOST, "", 0, 0]] * len(unreadable)
+
+
+def test_a_lowering_with_the_same_time_is_dated_for_a_box_to_follow_it(hear):
+    levels = ("warning", "advisory", "advisory", "major_warning", "cleared", "cleared")
+    messages = [snapshot(0, 0, {"220": level}) for level in levels]
+    messages.insert(4, snapshot(0, 0, {}, status="expired"))  # which is no lifting of the same bulletin
+    assert [data.split()[3][-2:] for data in told(hear(*messages))] == [
+        "00",
+        "01",
+        "01",
+        "01",
+        "01",
+        "02",
+        "02",
+    ]
+
+
+def test_our_row_is_whole_with_every_sign_escaped(hear):
+    report = wolfx_report(0, (), OriginalText=forecast(0, row("5+", None, "11"), kind="11///").decode())
+    (data,) = told(hear(report, style=lambda message: STYLES["escaped"](message).replace("+", "\\u002B")))
+    assert our_part(data.encode()) == our_part(wolfx.translate(report))
 
 
 def test_an_unknown_level_is_at_least_an_advisory(hear):
@@ -224,7 +245,7 @@ def test_the_other_notices(hear):
         [],
         ["72 99 00 300101115500 G1"],
         ["72 99 00 300101115640 G3", "73 99 00 300101115930 G1"],
-        [],
+        ["72 99 00 300101115640 G3", "73 99 00 300101115930 G1"],
         ["73 99 10 300101115930 G0"],
         ["72 99 00 300101115910 G0"],
         ["73 99 00 300101115940 G1"],

@@ -1,25 +1,25 @@
 """Wolfx: EEW, tsunami and Nankai Trough notices on one WebSocket. The translation is the firmware's."""
 
 import asyncio
+import math
 from contextlib import suppress
-from http import HTTPStatus
 
 import aiohttp
 from yarl import URL
 
 from eewbox import jst
-from eewbox.translate import wolfx, wolfx_special, wolfx_tsunami
+from eewbox.translate import wolfx, wolfx_paths, wolfx_special, wolfx_tsunami
 from eewbox.translate.wolfx_bulletin import heading
-from eewbox.translate.wolfx_paths import paths
 from eewbox.translate.wolfx_subscription import SPECIAL, SPECIAL_HOLDS_MS, Subscription
 from eewbox_host.gateway import clocks
 from eewbox_host.gateway.feeds import feed, web
-from eewbox_host.gateway.feeds.feed import Feed, Options
+from eewbox_host.gateway.feeds.feed import Down, Feed, Options
 from eewbox_host.telegrams.ledger.bulletin import EEW, TSUNAMI, TSUNAMI_WARNING, Bulletin
 from eewbox_host.telegrams.ledger.coverage import Item
 
 CACHED_S = 30  # nothing marks the answer to a query, so what comes this soon after one may be it
 WAIT_FOR_TIME_S = 1
+CALM_S = 120  # with no report
 
 _FORECAST = "VXSE45"
 _SNAPSHOT = "snapshot"  # the key of the hole that stands while there is none to believe
@@ -34,22 +34,45 @@ class Wolfx(Feed):
 
     def __init__(self, url: str, options: Options) -> None:
         super().__init__(url, options)
-        self._paths = paths(self.url.raw_path_qs, [wolfx_tsunami.FEED, SPECIAL])
-        self._wrong_paths = 0
+        self._ungreeted = self._stays = 0  # see wolfx_paths
+        self._reported = -math.inf  # when the last report came
+        self._forecast: wolfx_tsunami.Forecast | None = None
 
     async def listen(self) -> None:
-        url = self.url.join(URL(self._paths[self._wrong_paths % len(self._paths)], encoded=True))
+        feeds = [wolfx_tsunami.FEED, SPECIAL]
+        path, stay_s = wolfx_paths.choose(self.url.raw_path_qs, feeds, self._ungreeted, self._stays)
+        self._timed, reached, stays = asyncio.Event(), False, self._stays
         try:
-            async with web.session() as client, web.connect(client, url) as self._socket:
-                self._wrong_paths = 0
+            async with (
+                web.session() as client,
+                web.connect(client, self.url.join(URL(path, encoded=True))) as self._socket,
+            ):
+                reached = True
+                if stay_s:
+                    self.meanwhile(self._leave(stay_s))
                 await self._converse()
-        except aiohttp.WSServerHandshakeError as error:
-            self._wrong_paths += error.status in (HTTPStatus.BAD_REQUEST, HTTPStatus.NOT_FOUND)
+        except aiohttp.WSServerHandshakeError:
+            reached = True
             raise
+        finally:
+            if self._timed.is_set():
+                self._ungreeted, self._stays = 0, self._stays if stay_s else 0
+            else:
+                self._ungreeted += reached
+        if self._stays > stays:
+            raise Down("this path has only EEW, so the gateway tries again for the others")
+
+    async def _leave(self, stay_s: float) -> None:
+        """Not during an earthquake."""
+        await asyncio.sleep(stay_s)
+        while clocks.steady() < self._reported + CALM_S:
+            await asyncio.sleep(feed.CHECK_S)
+        self._stays += 1
+        await self._socket.close()
 
     async def _converse(self) -> None:
         self._opened = self._asked = self._next_query = clocks.steady()
-        self._turn, self._timed = asyncio.Lock(), asyncio.Event()
+        self._turn = asyncio.Lock()
         self._clock_zero = 0.0  # Wolfx's time, less the steady clock
         self._last: Bulletin | None = None  # the newest report on this connection
         self._notices: dict[str | None, Bulletin] = {}  # and the last of each other type
@@ -115,7 +138,7 @@ class Wolfx(Feed):
             self._doubt("it does not vouch for its tsunami snapshot")
             return
         try:
-            forecast = wolfx_tsunami.Forecast(message)
+            forecast = self._forecast = wolfx_tsunami.Forecast(message, self._forecast)
         except Exception:
             self._doubt("its tsunami snapshot cannot be read")
             raise
@@ -170,7 +193,7 @@ class Wolfx(Feed):
         self._asked = clocks.steady()
 
     def _take_report(self, message: web.Json, item: Item) -> None:
-        item.type = _FORECAST
+        item.type, self._reported = _FORECAST, clocks.steady()
         with suppress(ValueError):
             item.issued = clocks.read(message.get("AnnouncedTime"))
         item.warned_event = str(message.get("EventID"))[:14] if message.get("isWarn") is True else None

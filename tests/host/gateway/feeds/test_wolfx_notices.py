@@ -1,10 +1,13 @@
 """Wolfx's tsunami and Nankai Trough feeds in the gateway. The server's clock starts 10 s after noon."""
 
+import time
+
 import pytest
 
-from eewbox.translate import wolfx_subscription
+from eewbox.translate import wolfx_paths, wolfx_subscription
 from eewbox_host.gateway import clocks
-from support.feed_servers import P2pquake, Wolfx, p2p_tsunami
+from eewbox_host.gateway.feeds import wolfx
+from support.feed_servers import P2pquake, Wolfx, p2p_tsunami, wolfx_message
 from support.gateway import NOON, code, report, until
 from support.wolfx_notices import (
     bulletin,
@@ -133,6 +136,29 @@ def test_the_other_notices_are_passed_on_but_never_count_as_whole(world):
 
 
 def test_a_path_that_is_refused_gives_way_to_a_plainer_one(world):
-    server = world.server(Wolfx, refusal=lambda path: 400 if "?" in path else 404 * (path != "/jma_eew"))
+    server = world.server(Wolfx, refusal=lambda path: 400 if "?" in path else 403 * (path != "/jma_eew"))
     world.gateway(server).client().wait_beat(forecasts=True)
     assert server.paths()[1:] == ["/all_eew", "/jma_eew"]
+
+
+def test_the_path_with_only_eew_is_left_when_all_is_calm(world, monkeypatch):
+    monkeypatch.setattr(wolfx_paths, "_FIRST_STAY_S", 0.5)
+    refused = [404, 404]
+    server = world.server(
+        Wolfx, refusal=lambda path: refused and refused.pop(), cached=wolfx_message(report())
+    )
+    gateway = world.gateway(server)
+    until(lambda: server.sockets)
+    time.sleep(0.8)
+    assert server.paths()[2:] == ["/jma_eew"]
+    monkeypatch.setattr(wolfx, "CALM_S", 0)
+    until(lambda: server.paths()[3:] == server.paths()[:1])
+    gateway.feed(up=True)
+
+
+def test_a_lifting_with_the_same_time_is_followed(world):
+    server = world.server(Wolfx, tsunami=lambda now: snapshot(now, 5))
+    client = world.gateway(server).client()
+    client.wait_beat(tsunami=True)
+    server.push(snapshot(11, 5, {"220": "cleared"}))
+    assert client.codes(2) == [WARNING, b"71 99 00 300101120006 C11 TSU "]
