@@ -1,7 +1,7 @@
 """Values into code telegrams, for reports that arrive in another form. A box loads this only to read a feed."""
 
 from eewbox import intensity, jst
-from eewbox.telegram import BY_LONG_PERIOD, MAX_LONG_PERIOD
+from eewbox.telegram import BY_LONG_PERIOD
 
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
@@ -24,19 +24,11 @@ def telegram(kind: str, office: str, status: str, cancelled: bool, issued: int, 
 def split(group: str, text: str) -> bytes:
     """As many parts as it takes. `group` lacks its part count, and each token of `text` ends in a space."""
     room = PART_BYTES - len(group + " C11 9999=\n")
-    bodies = []
-    while len(text) > room:
-        cut = text.rindex(" ", 0, room) + 1
-        bodies.append(text[:cut])
-        text = text[cut:]
-    bodies.append(text)
-    if len(bodies) >= len(_PARTS):
-        raise ValueError("too long for the 35 parts of a telegram")
-    parts = [
-        "%s C%s%d %s9999=\n" % (group, _PARTS[len(bodies) - done], done == len(bodies) - 1, body)
-        for done, body in enumerate(bodies)
-    ]
-    return "".join(parts).encode()
+    if len(text) <= room:
+        return ("%s C11 %s9999=\n" % (group, text)).encode()
+    from eewbox.translate.compose_large import in_parts
+
+    return in_parts(group, text, room, _PARTS)
 
 
 def digits(value: float | None, width: int) -> str:
@@ -104,7 +96,9 @@ def forecast(
         raise ValueError("an event ID must be 14 digits")
     grouped = False
     if rows and long_periods and any(long_periods):
-        grouped, rows = True, _by_long_period(rows, long_periods)
+        from eewbox.translate.compose_large import by_long_period
+
+        grouped, rows = True, by_long_period(rows, long_periods)
     tokens = [
         "ND" + event_id,
         "NCN%d%s" % (_FINAL * final, number(serial)),
@@ -115,11 +109,3 @@ def forecast(
     tokens += position or place(None, None, None)
     tokens += [digits(None if magnitude is None else magnitude * 10, 2), intensity_code(highest)]
     return tokens + ["RK" + accuracy, "RT" + kind, "RC" + change] + (["EBI"] + rows if rows else [])
-
-
-def _by_long_period(rows: list[str], classes: list[int]) -> list[str]:
-    """The groups that eewbox.telegram describes, with EBI between them."""
-    tokens = []
-    for group in range(MAX_LONG_PERIOD, min(classes) - 1, -1):
-        tokens += ["EBI"] + [row for row, found in zip(rows, classes) if found == group]
-    return tokens[1:]
