@@ -5,14 +5,13 @@ with its heap cut down to an ESP32's two areas. Where it runs out there, an ESP3
 """
 
 import argparse
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import bench_board as bench
 from emulator import Pico, Send
 
-from eewbox import heartbeat
+from eewbox import auth, heartbeat
 from eewbox.edge.esp32_heap import GARBAGE_BYTES, KEPT_BYTES
 from eewbox_host.bench import build, console
 
@@ -59,12 +58,14 @@ def heap_in_use(pico: Pico) -> int:
 
 def alarms(pico: Pico, send: Send) -> tuple[float, ...]:
     """The heap in use after reports that name every area, and whether the box took them all."""
-    for serial in range(1, REPORTS + 1):
-        with suppress(AssertionError):  # the emulator's word for a connection that the box has closed
+    try:
+        for serial in range(1, REPORTS + 1):
             send(bench.report(188, serial=serial, event=1 + serial % 2))
-        pico.run(200)
-    pico.send_usb(console.command(console.STATUS))
-    bench.wait(pico, lambda: bench.records(pico, "status"))
+            pico.run(200)
+        pico.send_usb(console.command(console.STATUS))
+        bench.wait(pico, lambda: bench.records(pico, "status"))
+    except (AssertionError, auth.Rejected):  # a box that runs out closes its connection, and makes another
+        return float("nan"), False
     whole = bench.records(pico, "status")[0]["received"] == REPORTS and not bench.records(pico, "failure")
     return heap_in_use(pico), whole and bool(pico.tones)
 
