@@ -6,6 +6,7 @@ scaled to 32 bits. docs/building.md says where the sizes come from.
 
 import gc
 import io
+import os
 import sys
 
 import wires
@@ -19,10 +20,11 @@ _SCALE = 0.55  # from the desktop's heap to a 32-bit board's
 _BLOCK_BYTES = 16
 _USABLE = 125 / 128  # of an area; the rest is the collector's tables
 
-_free, _areas, _before = [], [], [0]
+_free, _areas, _anchor, _before = [], [], [], [0]
 
 
 def power_on():
+    _anchor.clear()
     gc.collect()
     _free[:] = _FREE_BLOCKS + [4_000_000] * wires.given.get("psram", False)
     _areas[:], _before[0] = [_FIRST_AREA], gc.mem_alloc()
@@ -44,6 +46,9 @@ def _add_area(allocation):
 def take(size):
     """For the radio, which needs no large block. Return whether there was so much."""
     gc.collect()
+    if _anchor and not _is_open(_anchor[0]):  # its area is empty, and is given back
+        _free[_free.index(max(_free))] += _areas.pop()
+        _anchor.clear()
     held = max((gc.mem_alloc() - _before[0]) * _SCALE, wires.given.get("heap_least", 0))
     while held > sum(_areas) * _USABLE:
         _add_area(_BLOCK_BYTES)
@@ -60,7 +65,17 @@ class _BytesIO(io.BytesIO):
         data = super().read(size)
         if size > _areas[-1] and len(data) >= _BLOCK_BYTES:  # an area with less in it is given back
             _add_area(size)
+            # In place of the bytes, an object whose collection can be seen: that closes it.
+            data = open(__file__)  # noqa: SIM115
+            _anchor.append(data.fileno())
         return data
+
+
+def _is_open(descriptor):
+    try:
+        return os.stat("/dev/fd/%d" % descriptor) == os.stat(__file__)
+    except OSError:
+        return False
 
 
 class _Io:
