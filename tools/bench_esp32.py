@@ -31,14 +31,12 @@ CHOICES = {
     "With a coast, volcanoes, English and the estimate": (_KEYED | _NOTICES | bench.ESTIMATE, False),
     "The same, from a gateway that hears QZSS": (_KEYED | _NOTICES | bench.ESTIMATE, True),
 }
-# The heap's surplus is taken out of its middle. An edge on the pin asks how much of the rest is in use, and from
-# then on the heap is collected as often as an ESP32's.
+# The heap's surplus is taken out of its middle. An edge on the pin asks how much of the rest is in use.
 _PIN = 22
 _BOOT = f"""
 import gc, machine
 def probe(pin):
     gc.collect()
-    gc.threshold({GARBAGE_BYTES})
     print('\\n{{"record":"heap","bytes":%%d}}' %% (gc.mem_alloc() - len(surplus)))
 machine.Pin({_PIN}, machine.Pin.IN).irq(probe, machine.Pin.IRQ_RISING)
 gc.collect()
@@ -49,10 +47,8 @@ del first
 
 
 def heap_in_use(pico: Pico) -> int:
-    asked = len(bench.records(pico, "heap"))
     pico.set_input(_PIN, True)
-    bench.wait(pico, lambda: len(bench.records(pico, "heap")) > asked)
-    pico.set_input(_PIN, False)
+    bench.wait(pico, lambda: bench.records(pico, "heap"))
     return bench.records(pico, "heap")[-1]["bytes"]
 
 
@@ -73,10 +69,12 @@ def alarms(pico: Pico, send: Send) -> tuple[float, ...]:
 def measure(image: Path, choice: str, second_area: int) -> None:
     values, satellite = CHOICES[choice]
     boot = _BOOT % (FIRST_AREA * _USABLE, second_area * _USABLE)
-    pico = Pico(image, build.bundle("pico_w", build.settings_text("", values)) | {"boot.py": boot.encode()})
+    files = build.bundle("pico_w", build.settings_text("", values))
+    before, after = files["main.py"].split(b"loop.run(")  # it collects as often as an ESP32 does
+    program = before + b"gc.threshold(%d); loop.run(" % GARBAGE_BYTES + after
+    pico = Pico(image, files | {"boot.py": boot.encode(), "main.py": program})
     gateway = bench.Gateway(pico)
     bench.wait(pico, lambda: gateway.end.stations is not None, 60_000)
-    heap_in_use(pico)
     gateway.send_whole(heartbeat.encode(bench.NOON * 1000, True, True, True, True, True, satellite))
     pico.run(500)
     trials: list[bench.Trial] = [partial(alarms, pico, send) for send in (gateway.send, gateway.send_whole)]
@@ -91,11 +89,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("image", type=Path, help="a stock image from micropython.org/download/RPI_PICO_W")
     parser.add_argument("--free", type=int, default=FREE_AT_BOOT, help="bytes that an ESP32 has free at boot")
+    parser.add_argument("--only", type=int, choices=range(len(CHOICES)), help="one choice of features")
     args = parser.parse_args()
     second_area = max(args.free - KEPT_BYTES, FIRST_AREA)
     heap, outside = (FIRST_AREA + second_area) * _USABLE, args.free - second_area
     print(f"Python's heap holds {heap / 1000:.1f} kB, and {outside / 1000:.0f} kB is outside it")
-    for choice in CHOICES:
+    for choice in CHOICES if args.only is None else [list(CHOICES)[args.only]]:
         measure(args.image, choice, second_area)
 
 

@@ -28,6 +28,7 @@ _FIRST_PAUSE_MS = const(500)
 _MAX_APART_MS = const(30_000)  # from the start of one attempt to the start of the next
 _MAX_HANG_UPS = const(3)  # in a row; after these a server's greeting is no sign of life
 _MAX_UNSENT = const(4096)
+_SEGMENT_BYTES = const(1460)  # recv allocates all that it is asked for, and a tight heap has few larger gaps
 _MAX_DOUBLINGS = const(8)
 _TRIES_OF_KNOWN = const(2)  # of the last address, before DNS is asked again
 _EVENT_FLAGS = const(1)  # in what a poll gives
@@ -76,7 +77,7 @@ class Wire:
         data = b""
         while len(data) < limit and self._ready(False):
             try:
-                piece = self._socket.recv(limit - len(data))
+                piece = self._socket.recv(min(limit - len(data), _SEGMENT_BYTES))
             except OSError as error:
                 if error.errno == errno.EAGAIN:
                     break
