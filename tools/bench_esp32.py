@@ -28,8 +28,7 @@ _NOTICES = {"coast": "220", "municipality": "0410100", "volcanoes": "506", "lang
 # Each choice's settings, and whether its gateway hears the satellite, for which a box loads more rules.
 CHOICES = {
     "A keyed gateway": (_KEYED, False),
-    "With a coast, volcanoes, English and the estimate": (_KEYED | _NOTICES | bench.ESTIMATE, False),
-    "The same, from a gateway that hears QZSS": (_KEYED | _NOTICES | bench.ESTIMATE, True),
+    "With every feature, and a gateway that hears QZSS": (_KEYED | _NOTICES | bench.ESTIMATE, True),
 }
 # The heap's surplus is taken out of its middle. An edge on the pin asks how much of the rest is in use.
 _PIN = 22
