@@ -79,10 +79,10 @@ def behind_a_gateway(image, table):
 
 def beside_standalone(image, table):
     """The fullest box of all, with a coast and the estimate, after a second handshake."""
-    box = standalone.Standalone(image, *standalone.chain(ec.SECP384R1, 3), **MODULE)
+    box = standalone.Standalone(image, *standalone.chain(ec.SECP256R1, 2), connections=2, **MODULE)
     box.pico.send_uart(qzss.second(qzss.at(0)))
     box.pico.run(200)
-    box.measure(table, "Standalone with a module, 188 areas", [standalone.warning(188)], 2)
+    box.once(table, None, ("Standalone with a module, 188 areas", [standalone.warning(188)], "alarm"))
     (used,) = bench.forked([partial(heap, box.pico)])
     table.show("The same box: heap in the satellite's alarm", used, "kB")
 
