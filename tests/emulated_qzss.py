@@ -8,13 +8,10 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from cryptography.hazmat.primitives.asymmetric import ec
-
 sys.path.insert(0, str(Path(__file__).parents[1] / "tools"))
 
 import bench_board as bench
 
-import emulated_standalone as standalone
 from eewbox import heartbeat
 from eewbox.translate import gnss
 from support import qzss
@@ -77,18 +74,8 @@ def behind_a_gateway(image, table):
     table.show("Heap in an alarm, behind a gateway with a module", used, "kB")
 
 
-def beside_standalone(image, table):
-    """The fullest box of all, with a coast and the estimate, after a second handshake."""
-    box = standalone.Standalone(image, *standalone.chain(ec.SECP256R1, 2), connections=2, **MODULE)
-    box.pico.send_uart(qzss.second(qzss.at(0)))
-    box.pico.run(200)
-    box.once(table, None, ("Standalone with a module, 188 areas", [standalone.warning(188)], "alarm"))
-    (used,) = bench.forked([partial(heap, box.pico)])
-    table.show("The same box: heap in the satellite's alarm", used, "kB")
-
-
 def main():
-    parts = {"alone": alone, "gateway": behind_a_gateway, "standalone": beside_standalone}
+    parts = {"alone": alone, "gateway": behind_a_gateway}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("image", type=Path, help="a stock image from micropython.org/download/RPI_PICO_W")
     parser.add_argument("--only", choices=parts)
