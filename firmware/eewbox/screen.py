@@ -81,13 +81,15 @@ def _notice(notice: Notice, now_ms: int) -> "Scene":
         return tsunami_pages.warning, (notice.grade, notice.subject, notice.height, notice.arrival, blink)
     if notice.kind == "volcano":
         from eewbox.display import volcano_pages
-        from eewbox.volcano import ASH_SLOT
+        from eewbox.readers.volcano import ASH_SLOT
 
         if notice.slot == ASH_SLOT:
             return volcano_pages.ash, (notice.grade,)
         return volcano_pages.volcano, (notice.grade, notice.subject, notice.level, notice.residential)
+    from eewbox.display import notice_pages
+
     if notice.kind == "quake":
-        return pages.observed, (
+        return notice_pages.observed, (
             notice.grade,
             notice.or_more,
             notice.epicentre,
@@ -95,7 +97,7 @@ def _notice(notice: Notice, now_ms: int) -> "Scene":
             notice.depth_km,
             notice.tsunami,
         )
-    return pages.outlook, (notice.kind, notice.grade)
+    return notice_pages.outlook, (notice.kind, notice.grade)
 
 
 def draw(frame: bytearray, scene: "Scene") -> "Iterator[None]":

@@ -5,7 +5,7 @@ from eewbox.telegram import Report
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from eewbox.estimate import prediction, realtime
+    from eewbox.estimate import prediction
 
 _ORIGIN_SLACK_S = 5  # an origin later than its own report is wrong, and would hold the sound on until then
 
@@ -16,9 +16,9 @@ class Site:
     def __init__(self, settings: Settings) -> None:
         from eewbox import whereabouts
 
-        global prediction, realtime
-        if settings.estimate or settings.low_accuracy:  # 5 kB of heap that most boxes do not need
-            from eewbox.estimate import prediction, realtime
+        global prediction
+        if settings.estimate or settings.low_accuracy:  # heap that most boxes do not need
+            from eewbox.estimate import prediction
         self._position: tuple[float, float] | None = None
         self._increment: float | None = None  # None while the estimate is off
         if settings.latitude is not None and settings.longitude is not None:
@@ -59,6 +59,8 @@ class Site:
         # Type 62 is PLUM's result: each station's 30 km and ground are in it, and must not count twice.
         if self._increment is None or report.type != "61":
             return None
+        from eewbox.estimate import realtime
+
         bedrock = realtime.highest(report, self.stations)
         return None if bedrock is None else prediction.intensity_class(bedrock + self._increment)
 

@@ -317,6 +317,14 @@ def read_intensity(field: str, code: bytes) -> int | None:
     return intensity.FROM_CODE[code]
 
 
+def read_grade(token: bytes, grades: tuple[str, ...]) -> str | None:
+    """In eewbox's own telegrams, G1 is the first of `grades`, and G0 is none."""
+    number = read_count(token[len(b"G") :])
+    if not token.startswith(b"G") or number is None or number > len(grades):
+        raise Damaged("grade", "%s is not a grade" % repr(token)[1:])
+    return grades[number - 1] if number else None
+
+
 def read_count(digits: bytes) -> int | None:
     return int(digits) if digits.isdigit() else None
 

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
 
 IDLE, INFO, CAUTION, ALARM = range(4)
 LEVELS = ("idle", "info", "caution", "alarm")
+TSUNAMI_GRADES = ("advisory", "warning", "major_warning")  # in rising order
 
 # How long the sounds that play once hold the buzzer, a drill's opening included.
 CANCEL_SOUND_MS = 3000

@@ -23,22 +23,15 @@ _HEADING = const(16)  # rows; on a two-colour display these are the yellow ones
 MIDDLE = const(18)
 MIDDLE_ROWS = const(32)
 FOOT = const(52)
-_HALF = const(64)
+HALF = const(64)
 _DRILL = const(36)  # columns of the heading that a drill's mark takes
 _SLACK = const(4)  # columns by which a quiet screen wanders
 _LONGEST_DETAIL = const(64)
 _COLUMNS = const(0)  # a bitmap's first byte is its width
 _DAY_MINUTES = const(1440)
 
-_ADVICE = {
-    "alert": "follow officials",
-    "attention": "be prepared",
-    "investigating": "await news",
-    "advisory": "be prepared",
-}
 # Where 弱 or 強 goes when it is alone and when it is above "or more", and where that goes.
 _SIGN_ROWS = {"ja": (34, 18, 38), "en": (26, 17, 29)}
-_DEPTH = {"ja": "深さ%dkm", "en": "(%d km deep)"}
 _REMEDIES = {
     "eew_feed": "check gateway",
     "tsunami_feed": "check gateway",
@@ -132,19 +125,19 @@ class Page(Canvas):
             yield
             self.put(self.numerals(str(long_period)), x + 1, MIDDLE)
         else:
-            self.put([self.phrase("warned half")], 0, MIDDLE, _HALF - 3)
+            self.put([self.phrase("warned half")], 0, MIDDLE, HALF - 3)
         self._divide()
         yield
 
     def _divide(self) -> None:
-        self.band(_HALF - 2, MIDDLE + 2, 1, MIDDLE_ROWS - 4)
+        self.band(HALF - 2, MIDDLE + 2, 1, MIDDLE_ROWS - 4)
 
 
-def _place(epicentre: str | None) -> "Part":
+def place_name(epicentre: str | None) -> "Part":
     return ("epicentre", epicentre) if epicentre else ("no epicentre",)
 
 
-def _magnitude(tenths: int | None) -> str:
+def magnitude_text(tenths: int | None) -> str:
     return "" if tenths is None else "M%d.%d" % divmod(tenths, 10)
 
 
@@ -169,11 +162,11 @@ def quake(
     satellite: bool,
 ) -> "Steps":
     yield from page.heading(LEVELS[max(level, INFO)], level == ALARM)
-    place = _place(epicentre)
+    place = place_name(epicentre)
     tag = "satellite" if satellite else ""
     shown = figure(level, intensity, long_period)
     if shown == "intensity" and intensity is None:
-        yield from page.text((place, _magnitude(magnitude)) if magnitude else (place,), MIDDLE + 4, 2)
+        yield from page.text((place, magnitude_text(magnitude)) if magnitude else (place,), MIDDLE + 4, 2)
         yield from page.foot(((tag or "no forecast",),))
         return
     estimated = estimated and shown == "intensity"
@@ -188,49 +181,20 @@ def quake(
             digits = page.numerals(str(min(countdown, 999)))
             yield
             unit = page.phrase("seconds")
-            x = page.put(digits, _HALF, MIDDLE, _HALF - unit[_COLUMNS])
+            x = page.put(digits, HALF, MIDDLE, HALF - unit[_COLUMNS])
             page.put([unit], x, MIDDLE + 16)
             yield
         elif countdown is None and not imminent:
-            yield from page.word("no countdown", _HALF, MIDDLE + 4, _HALF)
+            yield from page.word("no countdown", HALF, MIDDLE + 4, HALF)
         else:
-            yield from page.word("imminent" if imminent else "arrived", _HALF, MIDDLE, _HALF)
-    yield from page.foot((place,), _magnitude(magnitude), "own estimate" if estimated else tag)
+            yield from page.word("imminent" if imminent else "arrived", HALF, MIDDLE, HALF)
+    yield from page.foot((place,), magnitude_text(magnitude), "own estimate" if estimated else tag)
 
 
 def cancel(page: Page) -> "Steps":
     yield from page.heading("early warning", False)
     yield from page.word("cancelled", 0, MIDDLE, WIDTH)
     yield from page.foot((("stand down",),))
-
-
-# --- Notices
-
-
-def outlook(page: Page, kind: str, grade: str) -> "Steps":
-    """Nankai Trough information, or the subsequent-quake advisory."""
-    yield from page.heading(kind, False)
-    yield from page.word("extra information" if kind == "nankai" else "week", 0, MIDDLE + 1, WIDTH)
-    yield from page.word(kind + " " + grade, 0, MIDDLE + 15, WIDTH)
-    yield from page.foot(((_ADVICE[grade],),))
-
-
-def observed(
-    page: Page,
-    grade: str,
-    or_more: bool,
-    epicentre: str | None,
-    magnitude: int | None,
-    depth_km: int | None,
-    sea: int | None,
-) -> "Steps":
-    yield from page.heading("quake", False)
-    yield from page.intensity(grade, or_more)
-    bitmaps = yield from page.gather(_magnitude(magnitude))
-    yield from page.lines(bitmaps, _HALF, MIDDLE + 3, _HALF)
-    if sea in (0, 1, 2):
-        yield from page.word("sea %d" % sea, _HALF, MIDDLE + 18, _HALF)
-    yield from page.foot((_place(epicentre),), _DEPTH[page.language] % depth_km if depth_km else "")
 
 
 # --- The quiet screens, which wander by a few pixels

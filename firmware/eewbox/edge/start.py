@@ -61,9 +61,12 @@ def _restart_cause() -> tuple[str, str]:
 def _load_features(settings: "Settings") -> None:
     """These are imported where they are used. Loaded at the start, they never make a warning wait for flash."""
     if settings.coast:
+        __import__("eewbox.readers.tsunami")
         __import__("eewbox.display.tsunami_pages")
+    if settings.estimate and (settings.servers or not settings.wolfx_url):  # Wolfx has no real-time reports
+        __import__("eewbox.estimate.realtime")
     if settings.municipality or settings.volcanoes:
-        __import__("eewbox.volcano")
+        __import__("eewbox.readers.volcano")
         __import__("eewbox.display.volcano_pages")
     if settings.language == "en":
         __import__("eewbox.display.english")

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from eewbox import heartbeat, jst
 from eewbox.notice import NANKAI_GRADES, TSUNAMI_GRADES
+from eewbox.readers.volcano import ASH_GRADES, VOLCANO_GRADES, ash_code
 from eewbox.translate import compose
-from eewbox.volcano import ASH_GRADES, VOLCANO_GRADES, ash_code
 from eewbox_host.japan import tables
 
 

@@ -4,9 +4,9 @@ from binascii import hexlify
 
 from eewbox import jst, screen
 from eewbox.notice import Notice
+from eewbox.readers.volcano import ASH_SLOT
 from eewbox.settings import Settings
 from eewbox.view import ALARM, CAUTION, INFO, View
-from eewbox.volcano import ASH_SLOT
 
 LANGUAGES = ("ja", "en")
 TIME = jst.parse(b"301123144600")

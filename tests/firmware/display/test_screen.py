@@ -4,8 +4,9 @@ import itertools
 
 import pytest
 
-from eewbox import intensity, notice, screen, volcano
+from eewbox import intensity, notice, screen
 from eewbox.display import canvas, english
+from eewbox.readers import volcano
 from eewbox.settings import Settings
 from eewbox.tables import names
 from eewbox.view import ALARM, CAUTION, INFO

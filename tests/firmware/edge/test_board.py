@@ -368,7 +368,7 @@ def test_the_log_waits_for_the_end_of_an_alert_and_outlasts_a_power_cut(micropyt
 
 
 FEATURES = {
-    "eewbox.volcano": {"municipality": "0410100"},
+    "eewbox.readers.volcano": {"municipality": "0410100"},
     "eewbox.display.tsunami_pages": {"coast": "220"},
     "eewbox.display.english": {"language": "en"},
     "eewbox.net.keyed_link": {"wifi_ssid": "home", "servers": "127.0.0.1:9", "key": "5a" * 32},

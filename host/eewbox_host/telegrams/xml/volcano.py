@@ -2,7 +2,7 @@
 
 import re
 
-from eewbox.volcano import ASH_GRADES
+from eewbox.readers.volcano import ASH_GRADES
 from eewbox_host.japan import tables
 from eewbox_host.telegrams import compose
 from eewbox_host.telegrams.xml import parts

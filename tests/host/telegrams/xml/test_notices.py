@@ -2,7 +2,7 @@ import pytest
 
 from eewbox import notice, settings, telegram
 from eewbox.framing import Framer
-from eewbox.volcano import ASH_GRADES
+from eewbox.readers.volcano import ASH_GRADES
 from eewbox_host.errors import Refused
 from eewbox_host.japan import tables
 from eewbox_host.telegrams import describe

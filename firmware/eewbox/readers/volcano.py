@@ -1,8 +1,8 @@
 """Type 74 into what it means for this box, which loads this only if it follows a municipality or a volcano."""
 
 from eewbox.defaults import Settings
-from eewbox.framing import BODY, Damaged
-from eewbox.telegram import Fields, read_count, read_time
+from eewbox.framing import BODY
+from eewbox.telegram import Fields, read_count, read_grade, read_time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,7 +26,6 @@ _TAG = const(1)  # the letter that opens a token
 _VOLCANO = Fields("V### volcano, K# kind")
 _VOLCANO_STATE = Fields("G# grade, L? alert level")
 _LOWERED, _FOR_RESIDENTS = b"G0", b"G2"
-_ASH_TOKENS = (b"G0", b"G1", b"G2", b"G3")
 
 
 def read(notice: "Notice", code: bytes, settings: Settings) -> bool:
@@ -74,10 +73,7 @@ def _ash(notice: "Notice", code: bytes, settings: Settings) -> None:
         listed = code[at + len(prefecture) : code.find(b" ", at + 1)].split(b",")
         if any(place in listed for place in wanted):
             grade_at = code.rfind(b" G", 0, at) + 1
-            grade = code[grade_at : code.find(b" ", grade_at)]
-            if grade not in _ASH_TOKENS:
-                raise Damaged("grade", "%s is not a grade" % repr(grade)[1:])
-            notice.grade = None if grade == _LOWERED else ASH_GRADES[_ASH_TOKENS.index(grade) - 1]
+            notice.grade = read_grade(code[grade_at : code.find(b" ", grade_at)], ASH_GRADES)
 
 
 def ash_code(municipality: str) -> str:

@@ -1,0 +1,41 @@
+"""Type 75: an earthquake that has been observed, and its intensity in the box's area."""
+
+from eewbox import intensity
+from eewbox.defaults import Settings
+from eewbox.framing import BODY
+from eewbox.readers import find_row
+from eewbox.telegram import Fields, read_count, read_intensity
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from eewbox.notice import Notice
+
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_TAG = const(1)  # the letter that opens a token
+_EVENT_ID = const(14)  # digits
+_SHOWN_S = const(600)
+
+_QUAKE = Fields("ND############## event ID, ??? epicentre, ??? depth, ?? magnitude, T* tsunami")
+
+
+def read(notice: "Notice", code: bytes, settings: Settings) -> bool:
+    at = BODY + len(b"ND")
+    event = code[at : at + _EVENT_ID]
+    notice.subject = event.decode() if event.isdigit() else ""
+    if notice.cancelled:
+        return True
+    _, epicentre, depth, magnitude, tsunami = _QUAKE.read(code, BODY)
+    notice.epicentre = epicentre.decode() if epicentre.isdigit() else None
+    notice.depth_km, notice.magnitude = read_count(depth), read_count(magnitude)
+    notice.tsunami = read_count(tsunami[_TAG:])
+    notice.until = notice.issued + _SHOWN_S
+    at = BODY + _QUAKE.width - 1
+    row = find_row(code, settings.area or "", at, count=1)
+    if row:
+        (token,) = row
+        observed = read_intensity("observed intensity", token[_TAG:])
+        notice.grade = None if observed is None else intensity.NAMES[observed]
+        notice.or_more = code.find((" %s " % settings.area).encode() + token + b" OVER ", at) >= 0
+    notice.adds = code.find(b" S", at) < 0
+    return notice.adds or notice.grade is not None
