@@ -186,6 +186,10 @@ def _summary(path: Path, result: settings.Settings, notes: dict[str, str], key_i
         lines.append("Tsunami warnings will come from Wolfx, while the internet is up.")
     if result.qzss:
         lines.append("The GNSS module's antenna needs open sky, and a blackout needs a USB battery.")
+    if result.qzss and result.wolfx_url:
+        lines.append(
+            "Standalone with a GNSS module is too much for a Pico W or a plain ESP32: use a Pico 2 W."
+        )
     if result.estimate and result.latitude and result.longitude:
         km = places.area_distances(result.latitude, result.longitude)[result.area or ""][0]
         if km > municipality.MAX_KM:

@@ -35,6 +35,12 @@ def test_a_plain_esp32_has_room_for_the_satellite_or_for_wifi(capsys):
     assert "qzss with wifi_ssid does not fit" in capsys.readouterr().err
 
 
+def test_a_pico_w_has_room_for_the_satellite_or_for_standalone(capsys):
+    words = [*STANDALONE, "--set", "qzss=true"]
+    assert main(["build", "--board", "pico_w", *words]) == 2
+    assert "pico2_w" in capsys.readouterr().err and main(["build", "--board", "pico2_w", *words]) == 0
+
+
 def test_a_wrover_keeps_the_pins_of_its_memory(capsys):
     words = ["build", "--board", "esp32", "--area", "222", "--set", "pin_relay=17"]
     assert main(words) == 0 and main([*words, "--spiram"]) == 2
