@@ -7,7 +7,7 @@ INSTALL = """\
 2. Hold the BOOTSEL button while you plug the board in. A drive named RPI-RP2 appears.
 3. Copy the file onto that drive. The board restarts by itself."""
 
-# Settings that do not fit its heap together. On the emulator, such a box with the estimate had no memory for a second handshake.
+# Settings that do not fit its heap together. On the emulator, with the estimate too, a second handshake failed.
 TOO_LARGE = (("qzss", "wolfx_url"),)
 
 # Every GPIO is an input with a weak pull-down until the firmware runs.
