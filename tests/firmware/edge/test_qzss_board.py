@@ -89,7 +89,7 @@ def test_with_no_wire_to_the_module_nothing_is_written(micropython, tmp_path):
 def test_a_standalone_box_with_no_internet_has_no_fault_and_sounds(micropython, tmp_path):
     values = {"qzss": "true", "coast": "220", "wifi_ssid": "home", "ntp_server": "127.0.0.1:1"}
     values["wolfx_url"] = "wss://127.0.0.1:1/jma_eew"
-    with Rig(micropython, tmp_path, values, heap=600_000, wifi="down") as rig:
+    with Rig(micropython, tmp_path, values, "pico2_w", heap=600_000, wifi="down") as rig:
         rig.wait_record("faults")
         rig.send_uart(second(at(0), qzss.tsunami(at(0), qzss.MAJOR, [220])))
         rig.wait_record("state", sound="tsunami", relay=True)
