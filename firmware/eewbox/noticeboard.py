@@ -1,6 +1,5 @@
 """The notices in force: the table of notices, and rules 15, 16 and 19 of docs/alerts.md."""
 
-from eewbox.intensity import NAMES
 from eewbox.notice import Notice
 from eewbox.sound import Sound
 from eewbox.view import NOTICE_SOUND_MS
@@ -35,7 +34,6 @@ URGENCY = (
     ("volcano", "ash_advisory"),
     ("volcano", "ashfall"),
 )
-_HYPOCENTRE = ("epicentre", "depth_km", "magnitude", "tsunami")
 
 
 class Posting:
@@ -78,17 +76,6 @@ def is_saved(notice: Notice) -> bool:
     return bool(notice.grade) and not notice.drill and notice.kind != "quake"
 
 
-def _combine(new: Notice, shown: Notice) -> None:
-    """The bulletins of one observed earthquake each tell a part, and what is unknown lowers nothing."""
-    for field in _HYPOCENTRE:
-        if getattr(new, field) is None:
-            setattr(new, field, getattr(shown, field))
-        elif getattr(shown, field) is None:
-            setattr(shown, field, getattr(new, field))
-    if new.adds or (new.or_more and NAMES.index(str(shown.grade)) > NAMES.index(str(new.grade))):
-        new.grade, new.or_more = shown.grade, shown.or_more
-
-
 class Noticeboard:
     """`time_ms` is the trusted time, or None."""
 
@@ -103,7 +90,9 @@ class Noticeboard:
         before = held.notice if held and held.in_force(now_ms, time_ms) else None
         if notice.kind == "quake":
             if before and before.subject == notice.subject:
-                _combine(notice, before)
+                from eewbox.readers.quake import combine
+
+                combine(notice, before)
             elif not notice.grade:
                 return "not felt here"
         if held and not _replaces(notice, held.notice, time_ms):

@@ -16,6 +16,7 @@ _TAG = const(1)  # the letter that opens a token
 _EVENT_ID = const(14)  # digits
 _SHOWN_S = const(600)
 
+_HYPOCENTRE = ("epicentre", "depth_km", "magnitude", "tsunami")
 _QUAKE = Fields("ND############## event ID, ??? epicentre, ??? depth, ?? magnitude, T* tsunami")
 
 
@@ -39,3 +40,16 @@ def read(notice: "Notice", code: bytes, settings: Settings) -> bool:
         notice.or_more = code.find((" %s " % settings.area).encode() + token + b" OVER ", at) >= 0
     notice.adds = code.find(b" S", at) < 0
     return notice.adds or notice.grade is not None
+
+
+def combine(new: "Notice", shown: "Notice") -> None:
+    """The bulletins of one observed earthquake each tell a part, and what is unknown lowers nothing."""
+    for field in _HYPOCENTRE:
+        if getattr(new, field) is None:
+            setattr(new, field, getattr(shown, field))
+        elif getattr(shown, field) is None:
+            setattr(shown, field, getattr(new, field))
+    if new.adds or (
+        new.or_more and intensity.NAMES.index(str(shown.grade)) > intensity.NAMES.index(str(new.grade))
+    ):
+        new.grade, new.or_more = shown.grade, shown.or_more
