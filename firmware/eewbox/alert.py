@@ -218,10 +218,11 @@ class Alerts:
         claims: list[tuple[Sound | None, Posting | None]] = []
         if event and event.due(now_ms):
             claims.append((event.sound, None))
-        ready = [posting for posting in postings if now_ms >= posting.silent_until_ms]
-        claims += [(posting.sound, posting) for posting in ready if posting.notice.loud]
-        claims.append((cancel, None))
-        claims += [(posting.sound, posting) for posting in ready if not posting.notice.loud]
+        later: list[tuple[Sound | None, Posting | None]] = [(cancel, None)]
+        for each in postings:
+            if now_ms >= each.silent_until_ms:
+                (claims if each.notice.loud else later).append((each.sound, each))
+        claims += later
         for drill in (False, True):
             for sound, posting in claims:
                 if sound and sound.drill == drill and sound.due(now_ms):

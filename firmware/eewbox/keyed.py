@@ -138,15 +138,15 @@ class BoxEnd(End):
 
     def receive(self, data: bytes, now_ms: int) -> bytes:
         """The part of the gateway's stream that these bytes complete and prove. Raises Rejected."""
-        stream = bytearray()
+        stream = b""
         for kind, payload in self.frames(data):
             if kind == ANSWER and self._waiting:
                 self._waiting = False
                 if now_ms - self._asked_ms <= TIMELY_MS:
                     self.current_ms = self._asked_ms
             if kind in (DATA, ANSWER):
-                stream.extend(payload)
-        return bytes(stream)
+                stream += payload
+        return stream
 
     def send(self, now_ms: int) -> bytes:
         """The hello or a challenge, when one is due."""

@@ -39,8 +39,8 @@ def increment(amplification: float) -> float:
 
 def intensity_class(instrumental: float) -> int:
     number = 0
-    while number < len(_CLASS_STARTS) and instrumental >= _CLASS_STARTS[number]:
-        number += 1
+    for start in _CLASS_STARTS:
+        number += instrumental >= start
     return number
 
 

@@ -87,6 +87,8 @@ class Wire:
                     break
                 raise Down("refused")
             data += piece
+            if len(piece) < _SEGMENT_BYTES:
+                break  # seldom is there more, and asking would delay the buzzer
         return data
 
     def read_into(self, buffer: bytearray) -> int | None:
