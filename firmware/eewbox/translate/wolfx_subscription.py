@@ -11,9 +11,8 @@ if TYPE_CHECKING:
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
 SPECIAL = "jma_special_eq"  # the feed of Nankai Trough and subsequent-quake bulletins
-SPECIAL_HOLDS_MS = const(
-    600_000
-)  # a change is pushed, and asking again only shows that the feed still answers
+# A change is pushed, and asking again only shows that the feed still answers.
+SPECIAL_HOLDS_MS = const(600_000)
 
 _EARLY_MS = const(30_000)  # leaves time for three queries
 _MIN_GAP_MS = const(10_000)
