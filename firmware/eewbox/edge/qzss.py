@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
 
 # A module never stops printing, so its bytes are taken in small batches, between which the other links are read.
-_POLL_MS = const(20)
+_POLL_MS = const(10)
 _MOST_BYTES = const(128)
 
 
