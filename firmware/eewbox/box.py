@@ -192,6 +192,8 @@ class Box:
             self.damaged += 1
             field, cause = damage.args
             self._records.append({"record": "damage", "link": link.name, "field": field, "cause": cause})
+        except (ImportError, MemoryError) as error:  # which must not cost the telegrams behind this one
+            self._fail("telegram", error, now_ms)
 
     def _take(self, message: telegram.Telegram, ours: bool, link: str, now_ms: int) -> None:
         time_ms = self.clock.trusted_ms(now_ms)

@@ -394,3 +394,11 @@ def test_an_answer_that_cannot_be_loaded_does_not_stop_the_console(micropython, 
         assert rig.wait_record("failure", part="console")["cause"].startswith("ImportError")
         rig.send(ALARM)
         rig.wait_record("state", level="alarm")
+
+
+def test_a_notice_whose_reader_cannot_be_loaded_does_not_cost_the_warning_behind_it(micropython, tmp_path):
+    observed = b"75 99 00 300101120000 C11 ND20300101115900 288 010 50 T0 222 S04 9999=\n"
+    with Rig(micropython, tmp_path, files={"eewbox/readers/quake.mpy": None}) as rig:
+        rig.send_uart(observed + ALARM)
+        assert rig.wait_record("failure", part="telegram")["cause"] == "ImportError"
+        rig.wait(lambda: rig.sounded)
