@@ -4,8 +4,10 @@ Any one source of the time may be wrong, so they vote. The truth lies between th
 that is the middle one, and of two it is either.
 """
 
-TRUST_MS = 86_400_000
-AGREE_MS = 5000
+const = int  # MicroPython's compiler puts the number in place of each const(), so a board pays nothing
+
+_TRUST_MS = const(86_400_000)
+_AGREE_MS = const(5000)
 
 _OWN = "own"  # the board's crystal, which votes for the last time on which two sources agreed
 
@@ -22,17 +24,17 @@ class Clock:
         if now_ms >= self._trusted_until_ms:
             self._offset_ms = self._earliest_ms = self._latest_ms = time_ms - now_ms
         if vouched:
-            self._trusted_until_ms = now_ms + TRUST_MS
+            self._trusted_until_ms = now_ms + _TRUST_MS
             self.vote(time_ms, now_ms, source)
 
     def vote(self, time_ms: int, now_ms: int, source: str) -> None:
         """Count a source's time against the others. This alone does not make the clock trusted."""
         offset_ms = time_ms - now_ms
-        votes = {source: (offset_ms, now_ms + TRUST_MS)}
+        votes = {source: (offset_ms, now_ms + _TRUST_MS)}
         for other, (other_ms, until_ms) in self._votes.items():
             if now_ms < until_ms and other not in votes:
                 votes[other] = other_ms, until_ms
-                if other != _OWN and abs(other_ms - offset_ms) <= AGREE_MS:
+                if other != _OWN and abs(other_ms - offset_ms) <= _AGREE_MS:
                     votes[_OWN] = votes[source]
         self._votes = votes
         offsets = sorted([other_ms for other_ms, _ in votes.values()])

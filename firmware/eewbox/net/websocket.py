@@ -6,7 +6,12 @@ const = int  # MicroPython's compiler puts the number in place of each const(), 
 
 _MAX_FRAME_BYTES = const(1 << 20)
 
-CONTINUATION, TEXT, BINARY, CLOSE, PING, PONG = 0, 1, 2, 8, 9, 10
+_CONTINUATION = const(0)
+TEXT = const(1)
+_BINARY = const(2)
+_CLOSE = const(8)
+PING = const(9)
+_PONG = const(10)
 
 # A frame opens with two bytes: the final bit and the kind, then the mask bit and the length.
 _HEADER_BYTES = const(2)
@@ -94,13 +99,13 @@ class Client:
             return False
         if start > _HEADER_BYTES:
             length = int.from_bytes(buffer[_HEADER_BYTES:start], "big")
-        if kind in (CLOSE, PING, PONG) and final and length <= _SHORT:
+        if kind in (_CLOSE, PING, _PONG) and final and length <= _SHORT:
             if len(buffer) < start + length:
                 return False
             self._buffer = buffer[start + length :]
             self._control(kind, buffer[start : start + length])
             return True
-        if kind not in ((CONTINUATION,) if self._in_message else (TEXT, BINARY)):
+        if kind not in ((_CONTINUATION,) if self._in_message else (TEXT, _BINARY)):
             raise ValueError("a frame is out of place")
         if length > _MAX_FRAME_BYTES:
             raise ValueError("a frame is too long")
@@ -111,9 +116,9 @@ class Client:
 
     def _control(self, kind: int, payload: bytes) -> None:
         if kind == PING:
-            self.send(PONG, payload)
-        elif kind == PONG:
+            self.send(_PONG, payload)
+        elif kind == _PONG:
             self.pongs += 1
         else:
-            self.send(CLOSE, payload[:_REASON_AT] if len(payload) >= _REASON_AT else b"")
+            self.send(_CLOSE, payload[:_REASON_AT] if len(payload) >= _REASON_AT else b"")
             raise ValueError("the server has closed")
